@@ -1,0 +1,27 @@
+"""What amlib raises and warns of."""
+
+from collections.abc import Iterable
+from difflib import get_close_matches
+
+
+class ModelError(ValueError):
+    """Bad input. The message names the field, the row counted from 1, and the mend."""
+
+
+class NotApplicableError(ModelError):
+    """The model is sound, but this analysis or plot has no meaning for it."""
+
+
+class ConvergenceError(RuntimeError):
+    """A computation could not reach an accurate answer, and so gives none."""
+
+
+class ModelWarning(UserWarning):
+    """Input was accepted after a small correction, or with a doubt worth knowing."""
+
+
+def did_you_mean(name: object, known: Iterable[object]) -> str:
+    """A sentence offering the nearest known name, or nothing if none is near."""
+    spellings = {str(each).casefold(): str(each) for each in known}
+    nearest = get_close_matches(str(name).casefold(), spellings, n=1, cutoff=0.5)
+    return f" Did you mean {spellings[nearest[0]]!r}?" if nearest else ""
