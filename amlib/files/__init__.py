@@ -1,0 +1,1 @@
+"""Tables and models, read from and written to disk."""
