@@ -1,6 +1,48 @@
 """Repair, keep or convert: the model of Otazawa, Ishihara, Kobayashi and Kondo."""
 
+from amlib.analysis.assumptions import check_assumptions
+from amlib.analysis.options import OptionValues, option_values
+from amlib.analysis.path import ThetaPath, theta_path
+from amlib.analysis.simulation import simulate
+from amlib.builders import port_case, with_parts, with_uncertain_theta
 from amlib.errors import ConvergenceError, ModelError, ModelWarning, NotApplicableError
+from amlib.estimation.demand import DemandFit, fit_demand
+from amlib.estimation.hazard import fit_hazard
+from amlib.estimation.hazard_fit import HazardFit
 from amlib.files.table import read_table
+from amlib.model import Model
+from amlib.solvers.finite import solve_finite
+from amlib.solvers.independent import independent_model, life_cycle_model, solve_independent
+from amlib.solvers.iteration import evaluate, solve
+from amlib.solvers.solution import Solution
 
-__all__ = ["ConvergenceError", "ModelError", "ModelWarning", "NotApplicableError", "read_table"]
+__version__ = "1.0.0"
+
+__all__ = [
+    "ConvergenceError",
+    "DemandFit",
+    "HazardFit",
+    "Model",
+    "ModelError",
+    "ModelWarning",
+    "NotApplicableError",
+    "OptionValues",
+    "Solution",
+    "ThetaPath",
+    "check_assumptions",
+    "evaluate",
+    "fit_demand",
+    "fit_hazard",
+    "independent_model",
+    "life_cycle_model",
+    "option_values",
+    "port_case",
+    "read_table",
+    "simulate",
+    "solve",
+    "solve_finite",
+    "solve_independent",
+    "theta_path",
+    "with_parts",
+    "with_uncertain_theta",
+]

@@ -1,0 +1,1 @@
+"""The model's two transition tables, estimated from records."""

@@ -1,0 +1,152 @@
+"""Two ways to turn yearly demand into a Markov chain, each with draws of its estimation error."""
+
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+
+from amlib.errors import ModelError
+
+NODES = 64  # of the quadrature within one state
+
+
+@dataclass(frozen=True)
+class Counts:
+    """States that hold equal shares of the years, and the moves seen between them."""
+
+    edges: np.ndarray
+    levels: np.ndarray
+    moves: np.ndarray
+    monotone: bool
+
+    def economy(self) -> np.ndarray:
+        """π as the share of each state's moves."""
+        return self._constrained(self.moves / self.moves.sum(axis=1, keepdims=True))
+
+    def draw(self, rng: np.random.Generator) -> np.ndarray:
+        """Dirichlet rows. One more move, spread over each row, keeps unseen moves possible."""
+        rows = [rng.dirichlet(row + 1 / len(row)) for row in self.moves]
+        return self._constrained(np.array(rows))
+
+    def _constrained(self, economy: np.ndarray) -> np.ndarray:
+        return nearest_monotone(economy, self.moves.sum(axis=1)) if self.monotone else economy
+
+
+@dataclass(frozen=True)
+class Autoregression:
+    """x′ = mean + ρ(x − mean) + σε, cut into states that are equally likely in the long run."""
+
+    edges: np.ndarray
+    levels: np.ndarray
+    mean: float
+    persistence: float
+    shock: float
+    nodes: np.ndarray  # for each state, values of x − mean that stand for it
+    weights: np.ndarray
+    unscaled_covariance: np.ndarray  # of the regression's intercept and ρ
+    freedom: int
+    monotone: bool
+
+    def economy(self) -> np.ndarray:
+        """π as the chance that x′ falls in each state, averaged over x in the present one."""
+        return self._table(0.0, self.persistence, self.shock)
+
+    def draw(self, rng: np.random.Generator) -> np.ndarray:
+        """π on the same states, with the intercept, ρ and σ drawn from the regression's errors."""
+        shock = self.shock * np.sqrt(self.freedom / rng.chisquare(self.freedom))
+        drift, slip = shock * np.linalg.cholesky(self.unscaled_covariance) @ rng.normal(size=2)
+        persistence = self.persistence + slip
+        return self._table(drift, max(persistence, 0.0) if self.monotone else persistence, shock)
+
+    def _table(self, drift: float, persistence: float, shock: float) -> np.ndarray:
+        from scipy.special import ndtr
+
+        cuts = np.concatenate([[-np.inf], self.edges - self.mean, [np.inf]])
+        below = ndtr((cuts[:, None] - drift - persistence * self.nodes[:, None]) / shock)
+        return np.maximum(np.diff(below, axis=1), 0) @ self.weights
+
+
+def count_moves(years: np.ndarray, demand: np.ndarray, states: int, monotone: bool) -> Counts:
+    """Sort the years into states and count the moves from one year to the next."""
+    distinct = np.unique(demand)
+    if len(distinct) == states:
+        edges = (distinct[1:] + distinct[:-1]) / 2
+    else:
+        edges = np.quantile(demand, np.arange(1, states) / states)
+    state = np.searchsorted(edges, demand)
+    follows = np.diff(years) == 1
+    moves = np.zeros((states, states))
+    np.add.at(moves, (state[:-1][follows], state[1:][follows]), 1)
+    if not moves.any(axis=1).all():
+        raise ModelError(
+            f"No move out of state {moves.any(axis=1).argmin() + 1} of {states} was seen, so its "
+            "row of π cannot be counted. Choose fewer states, or the method 'autoregression'."
+        )
+    levels = np.bincount(state, demand) / np.bincount(state)
+    return Counts(edges, levels, moves, monotone)
+
+
+def fit_autoregression(
+    years: np.ndarray, demand: np.ndarray, states: int, monotone: bool, detrended: bool
+) -> Autoregression:
+    """Fit the autoregression by least squares, and cut its long-run law into states."""
+    from scipy.special import ndtri
+
+    mean = demand.mean()
+    follows = np.diff(years) == 1
+    before, after = demand[:-1][follows] - mean, demand[1:][follows] - mean
+    if np.ptp(before) == 0:
+        raise ModelError("Demand is the same in every year that has a next: ρ cannot be estimated.")
+    persistence = before @ after / (before @ before)
+    if monotone:
+        persistence = max(persistence, 0.0)
+    # Time is counted from the last year, so the intercept's error includes that of the trend.
+    design = np.array([np.ones(len(before)), before, years[1:][follows] - years[-1]])
+    design = design[: 3 if detrended else 2]
+    freedom = len(before) - len(design)
+    shock = np.sqrt(np.sum((after - persistence * before) ** 2) / freedom)
+    if abs(persistence) >= 1 - 1e-9:
+        raise ModelError(
+            f"Demand does not return to a mean (ρ = {persistence:.3f}), so an autoregression has "
+            "no long-run states. Choose another trend, or the method 'counts'."
+        )
+
+    deviation = shock / np.sqrt(1 - persistence**2)
+    cuts = ndtri(np.arange(states + 1) / states)
+    density = np.exp(-(cuts**2) / 2) / np.sqrt(2 * np.pi)
+    points, weights = np.polynomial.legendre.leggauss(NODES)
+    shares = (np.arange(states)[:, None] + (points + 1) / 2) / states
+    return Autoregression(
+        edges=mean + deviation * cuts[1:-1],
+        levels=mean - deviation * states * np.diff(density),
+        mean=float(mean),
+        persistence=float(persistence),
+        shock=float(shock),
+        nodes=deviation * ndtri(shares),
+        weights=weights / 2,
+        unscaled_covariance=np.linalg.inv(design @ design.T)[:2, :2],
+        freedom=freedom,
+        monotone=monotone,
+    )
+
+
+def nearest_monotone(economy: np.ndarray, weights: np.ndarray) -> np.ndarray:
+    """The π under condition (14) whose tail sums are nearest, in least squares weighted by row.
+
+    Each column of tail sums is made to rise by isotonic regression. That keeps the order
+    between columns, so their differences are still probabilities.
+    """
+    from scipy.optimize import isotonic_regression
+
+    rising = [isotonic_regression(tail, weights=weights).x for tail in _tail_sums(economy).T]
+    columns = [a - b for a, b in pairwise([*rising, np.zeros(len(economy))])]
+    return np.maximum(np.array(columns).T, 0)
+
+
+def is_monotone(economy: np.ndarray) -> bool:
+    """Whether π meets condition (14)."""
+    return bool((np.diff(_tail_sums(economy), axis=0) > -1e-12).all())
+
+
+def _tail_sums(economy: np.ndarray) -> np.ndarray:
+    return economy[:, ::-1].cumsum(axis=1)[:, ::-1]
