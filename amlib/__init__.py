@@ -17,6 +17,7 @@ from amlib.solvers.iteration import evaluate, solve
 from amlib.solvers.solution import Solution
 
 __version__ = "1.0.0"
+from amlib.files.models import load_model, save_model
 
 __all__ = [
     "ConvergenceError",
@@ -35,9 +36,11 @@ __all__ = [
     "fit_hazard",
     "independent_model",
     "life_cycle_model",
+    "load_model",
     "option_values",
     "port_case",
     "read_table",
+    "save_model",
     "simulate",
     "solve",
     "solve_finite",

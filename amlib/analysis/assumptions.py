@@ -1,0 +1,95 @@
+"""The paper's conditions (5), (9), (14) and (19): reported, never enforced."""
+
+from collections.abc import Iterator
+from itertools import islice
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from scipy import sparse
+
+from amlib.model import Model
+
+_SLACK = 1e-12
+_PLACES_SHOWN = 3
+
+
+def check_assumptions(model: Model) -> pd.DataFrame:
+    """Which of the conditions behind Proposition 1 the model meets, and where it fails them.
+
+    Returns
+    -------
+    DataFrame
+        Indexed by "(5)", "(9)", "(14)" and "(19)", with the columns `meaning`, `holds` and
+        `where` (the first few places that fail). Compound states have no single order, so for
+        them `holds` is None and `where` says why.
+
+    Examples
+    --------
+    >>> import amlib
+    >>> table = amlib.check_assumptions(amlib.port_case())
+    >>> table["holds"].tolist()
+    [True, True, False, True]
+    >>> table.loc["(14)", "where"]
+    'the chance of n ≥ 2 falls from 0.9 at m = 2 to 0.8 at m = 3'
+    """
+    demand, wear = model.economy_names, model.condition_names
+    rows: dict[str, tuple[str, bool | None, str]] = {}
+    for number, meaning, names, failures in (
+        ("(5)", "benefit rises with the economic state", demand, _benefit(model)),
+        ("(9)", "a worse condition leads to worse ones", wear, _deterioration(model)),
+        ("(14)", "a higher economic state leads to higher ones", demand, _economy(model)),
+        ("(19)", "a condition costs more to reach from a worse one", wear, _cost(model)),
+    ):
+        if isinstance(names, pd.MultiIndex):
+            rows[number] = meaning, None, "does not apply: compound states have no single order"
+            continue
+        places = list(islice(failures, _PLACES_SHOWN + 1))
+        if len(places) > _PLACES_SHOWN:
+            places[-1] = "and more"
+        rows[number] = meaning, not places, "; ".join(places)
+    table = pd.DataFrame.from_dict(rows, "index", columns=["meaning", "holds", "where"])
+    return table.rename_axis("condition")
+
+
+def _benefit(model: Model) -> Iterator[str]:
+    benefit = model.benefit.reshape(model.shape[0], -1)
+    for m, k in np.argwhere(np.diff(benefit, axis=0) <= 0):
+        at = f" at condition {k + 1}" if model.benefit.ndim == 2 else ""
+        yield f"B({m + 2}) = {benefit[m + 1, k]:g} is not above B({m + 1}) = {benefit[m, k]:g}{at}"
+
+
+def _deterioration(model: Model) -> Iterator[str]:
+    if model.deterioration.ndim == 2:
+        yield from _falling_tails(model.deterioration, "j", "k")
+    else:
+        for m, table in enumerate(model.deterioration, 1):
+            yield from (f"at m = {m}, {place}" for place in _falling_tails(table, "j", "k"))
+
+
+def _economy(model: Model) -> Iterator[str]:
+    return _falling_tails(model.economy, "m", "n")
+
+
+def _falling_tails(matrix: Any, now: str, then: str) -> Iterator[str]:
+    """Row by row, so that a large sparse matrix is never made dense."""
+    before = np.zeros(matrix.shape[0])
+    for i in range(matrix.shape[0]):
+        row = matrix[[i]].toarray()[0] if sparse.issparse(matrix) else matrix[i]
+        tails = row[::-1].cumsum()[::-1]
+        for z in np.flatnonzero(tails < before - _SLACK):
+            yield (
+                f"the chance of {then} ≥ {z + 1} falls from {before[z]:.7g} at {now} = {i} "
+                f"to {tails[z]:.7g} at {now} = {i + 1}"
+            )
+        before = tails
+
+
+def _cost(model: Model) -> Iterator[str]:
+    """A move that is not allowed counts as infinitely dear."""
+    cost = model.cost
+    cheaper_from_worse = (cost[1:] < cost[:-1]) & ~np.isclose(cost[1:], cost[:-1], _SLACK, 0)
+    for j, k in np.argwhere(np.tril(cheaper_from_worse)):
+        better = "not allowed" if np.isinf(cost[j, k]) else f"{cost[j, k]:g}"
+        worse = f"{cost[j + 1, k]:g} from j = {j + 2}"
+        yield f"reaching k = {k + 1} is {better} from j = {j + 1}, but {worse}"

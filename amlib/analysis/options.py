@@ -1,0 +1,70 @@
+"""The value of the option to convert, and of deciding repairs and closure together: §4(4)."""
+
+from dataclasses import dataclass
+
+import pandas as pd
+
+from amlib.model import Model
+from amlib.solvers.independent import independent_model
+from amlib.solvers.iteration import solve
+from amlib.solvers.solution import side_by_side
+
+
+@dataclass(frozen=True, eq=False)
+class OptionValues:
+    """The project's value in parts, each an M×K table: Ψ = Ψ′ + Δ̂ + V.
+
+    Attributes
+    ----------
+    perpetual
+        Ψ′, from running for ever under the repair division's policy: equation (46).
+    option
+        Δ̂ = Ψ̂ − Ψ′, added by the option to convert: equation (51).
+    coordination
+        V = Ψ − Ψ̂, added by deciding repairs and closure together: equation (43).
+    total
+        Δ = Δ̂ + V: equation (52).
+    """
+
+    perpetual: pd.DataFrame
+    option: pd.DataFrame
+    coordination: pd.DataFrame
+    total: pd.DataFrame
+
+    def _repr_html_(self) -> str:
+        return side_by_side(
+            {
+                "Ψ′, perpetual": self.perpetual,
+                "Δ̂, option": self.option,
+                "V, coordination": self.coordination,
+                "Δ, total": self.total,
+            }
+        )
+
+
+def option_values(model: Model) -> OptionValues:
+    """Split Ψ into running for ever, the option to convert, and coordination.
+
+    A difference smaller than the solvers' error bounds is given as 0. Where benefit depends on
+    condition, V also holds what the repair division loses by minimising cost alone.
+
+    Raises
+    ------
+    NotApplicableError
+        Where `solve_independent` does.
+
+    Examples
+    --------
+    >>> import amlib
+    >>> parts = amlib.option_values(amlib.port_case(theta=60))
+    >>> print(f"{parts.option.loc[3, 1]:.3f} {parts.coordination.loc[3, 1]:.3f}")
+    13.467 1.585
+    """
+    apart = independent_model(model)
+    integrated, independent = solve(model), solve(apart)
+    perpetual = solve(apart.replace(theta=None))
+    option, coordination = (
+        (gain := more.value - less.value).where(gain.abs() > more.error_bound + less.error_bound, 0)
+        for more, less in ((independent, perpetual), (integrated, independent))
+    )
+    return OptionValues(perpetual.value, option, coordination, option + coordination)

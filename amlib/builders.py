@@ -1,0 +1,176 @@
+"""Functions that return a Model: the paper's port, and the extensions with compound states."""
+
+from collections.abc import Mapping
+from functools import reduce
+from math import prod
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from scipy import sparse
+
+from amlib import fields, labels
+from amlib.errors import ModelError, NotApplicableError
+from amlib.fields import Floats
+from amlib.model import Model
+
+
+def port_case(theta: Any = 60) -> Model:
+    """The container port of the paper's §5(1), with money in units of 100 million yen.
+
+    Examples
+    --------
+    >>> import amlib
+    >>> amlib.port_case(theta=120)
+    Model('Port A', M=5, K=5, discount=0.96, theta=120)
+    """
+    return Model(
+        name="Port A",
+        unit="100 million yen",
+        benefit=[0, 6, 12, 18, 24],
+        cost=[[3], [18, 3], [27, 18, 3], [36, 27, 18, 3], [45, 36, 27, 18]],
+        economy=[
+            [0.7, 0.1, 0.1, 0.05, 0.05],
+            [0.1, 0.5, 0.2, 0.1, 0.1],
+            [0.2, 0.2, 0.3, 0.2, 0.1],
+            [0.1, 0.1, 0.2, 0.3, 0.3],
+            [0.1, 0.1, 0.1, 0.1, 0.6],
+        ],
+        deterioration=[
+            [0.8, 0.1, 0.05, 0.03, 0.02],
+            [0, 0.7, 0.15, 0.1, 0.05],
+            [0, 0, 0.5, 0.3, 0.2],
+            [0, 0, 0, 0.5, 0.5],
+            [0, 0, 0, 0, 1],
+        ],
+        discount=0.96,
+        theta=theta,
+    )
+
+
+def with_uncertain_theta(model: Model, *, values: Any, transition: Any) -> Model:
+    """The model with a site value Θ that moves as a Markov chain of its own.
+
+    The economic state becomes the pair (m, site value), and tables are labelled with both.
+
+    Parameters
+    ----------
+    values : S
+        The site values, all different.
+    transition : S×S, or M×S×S
+        The chance of each next site value. M×S×S gives it by this period's demand state, so
+        that land prices can follow demand.
+
+    Examples
+    --------
+    >>> import amlib
+    >>> moving = amlib.with_uncertain_theta(
+    ...     amlib.port_case(), values=[60, 120], transition=[[0.9, 0.1], [0.1, 0.9]]
+    ... )
+    >>> amlib.solve(moving).policy.loc[(1, 120)].tolist()
+    [0, 0, 0, 0, 0]
+    """
+    sites, chain = fields.money("values", values), fields.probabilities("transition", transition)
+    (m, k), s = model.shape, sites.size
+    if sites.ndim != 1 or s == 0 or len(set(sites)) != s:
+        raise ModelError("values must be a list of site values, all different.")
+    if chain.shape not in ((s, s), (m, s, s)):
+        raise ModelError(
+            f"transition must be {s}×{s}, a row and a column for each site value, "
+            f"or {m}×{s}×{s} to give one such table for each economic state."
+        )
+    demand = _parts(model.economy_names, m, "m")
+    if "site_value" in demand:
+        raise NotApplicableError("This model already has a chain of site values.")
+    fields.refuse_oversize(m * s, k)
+    entries = model.economy.nnz if sparse.issparse(model.economy) else m * m
+    fields.refuse_oversize_table("The joint economy", entries * s * s)
+
+    site_moves = sparse.block_diag(list(np.broadcast_to(chain, (m, s, s))), format="csr")
+    economy = site_moves @ sparse.kron(model.economy, sparse.eye_array(s), format="csr")
+    wear = model.deterioration
+    return model.replace(
+        economy=economy if sparse.issparse(model.economy) else economy.toarray(),
+        benefit=np.repeat(model.benefit, s, axis=0),
+        deterioration=np.repeat(wear, s, axis=0) if wear.ndim == 3 else wear,
+        theta=np.tile(sites, m),
+        economy_names=_product([demand, pd.DataFrame({"site_value": sites})]),
+    )
+
+
+def with_parts(model: Model, parts: Mapping[str, Any], *, setup_cost: float = 0) -> Model:
+    """The model with a facility of several parts, which are converted together.
+
+    The condition becomes the tuple of the parts' conditions. Parts wear independently, their
+    costs add up, and `setup_cost` is paid once in any period in which some part is repaired.
+    Demand, benefit, discount and Θ come from `model`; its own cost and wear are replaced.
+
+    Parameters
+    ----------
+    parts : dict
+        For each part's name, a dict with its `cost` and `deterioration` as `Model` takes them,
+        and optionally `condition_names`.
+
+    Examples
+    --------
+    >>> import amlib
+    >>> part = {"cost": [[1], [8]], "deterioration": [[0.8, 0.2], [0, 1]]}
+    >>> both = amlib.with_parts(amlib.port_case(), {"quay": part, "crane": part}, setup_cost=5)
+    >>> amlib.solve(both).to_frame().loc[(3, 1, 2), "action"]
+    'repair crane to 1'
+    """
+    if not isinstance(parts, Mapping) or not parts:
+        raise ModelError("parts must be a dict from each part's name to its cost and wear.")
+    if model.benefit.ndim == 2:
+        raise NotApplicableError(
+            "This model's benefit is given by its old conditions. Add the parts first, "
+            "then give the benefit by joint condition with model.replace(benefit=...)."
+        )
+    setup = fields.money("setup_cost", setup_cost)
+    if setup.ndim:
+        raise ModelError("setup_cost must be one number.")
+    alone = {str(name): _part_model(model, name, part) for name, part in parts.items()}
+    m, k = model.shape[0], prod(part.shape[1] for part in alone.values())
+    fields.refuse_oversize(m, k)
+    wears = [part.deterioration for part in alone.values()]
+    if any(wear.ndim == 3 for wear in wears):
+        fields.refuse_oversize_table("The joint deterioration", m * k * k)
+
+    cost = reduce(lambda a, b: _joint(np.add, a, b), [part.cost for part in alone.values()])
+    return model.replace(
+        cost=cost + setup * (1 - np.eye(k)),
+        deterioration=reduce(lambda a, b: _joint(np.multiply, a, b), wears),
+        condition_names=_product(
+            [_parts(part.condition_names, part.shape[1], name) for name, part in alone.items()]
+        ),
+    )
+
+
+def _part_model(model: Model, name: str, part: Any) -> Model:
+    needed = {"cost", "deterioration"}
+    if not isinstance(part, Mapping) or not needed <= part.keys() <= needed | {"condition_names"}:
+        raise ModelError(
+            f"Part {name!r} must be a dict with the keys 'cost' and 'deterioration', "
+            "and optionally 'condition_names'."
+        )
+    try:
+        return model.replace(**{"condition_names": None, **part})
+    except ModelError as error:
+        raise ModelError(f"Part {name!r}: {error}") from None
+
+
+def _joint(combine: np.ufunc, a: Floats, b: Floats) -> Floats:
+    """A Kronecker product or sum over the last two axes."""
+    table = combine(a[..., :, None, :, None], b[..., None, :, None, :])
+    size = a.shape[-1] * b.shape[-1]
+    return table.reshape(*table.shape[:-4], size, size)
+
+
+def _parts(names: labels.Names, size: int, title: str) -> pd.DataFrame:
+    if isinstance(names, pd.MultiIndex):
+        return names.to_frame(index=False)
+    return pd.DataFrame({title: names or range(1, size + 1)})
+
+
+def _product(frames: list[pd.DataFrame]) -> pd.MultiIndex:
+    return pd.MultiIndex.from_frame(reduce(lambda a, b: a.merge(b, how="cross"), frames))

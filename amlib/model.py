@@ -1,0 +1,267 @@
+"""The model: a facility's benefits, costs, demand and wear."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+from html import escape
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from scipy import sparse
+
+from amlib import fields, labels
+from amlib.errors import ModelError, did_you_mean
+from amlib.fields import Floats
+
+
+def _economy(value: Any) -> Any:
+    check = fields.sparse_probabilities if sparse.issparse(value) else fields.probabilities
+    return check("economy", value)
+
+
+_CHECKS: dict[str, Callable[[Any], Any]] = {
+    "discount": fields.discount,
+    "theta": fields.theta,
+    "benefit": partial(fields.money, "benefit"),
+    "cost": fields.cost,
+    "economy": _economy,
+    "deterioration": partial(fields.probabilities, "deterioration"),
+    "name": lambda text: str(text or ""),
+    "unit": lambda text: str(text or ""),
+    "economy_names": partial(labels.checked_names, "economy_names"),
+    "condition_names": partial(labels.checked_names, "condition_names"),
+}
+
+
+@dataclass(frozen=True, init=False, repr=False, eq=False)
+class Model:
+    """A facility that wears out while demand for it drifts. Immutable, and checked when made.
+
+    In state (m, j) the manager either converts the site and receives Θ once, or moves the
+    condition from j to k, pays c[j,k] and earns B[m]. Then m moves by π and k by P::
+
+        W = δ · π Ψ Pᵀ
+        Ψ[m,j] = max(Θ, B[m] + max_k (W[m,k] − c[j,k]))
+
+    Tables may be lists, arrays or DataFrames, and are read back as read-only arrays. DataFrames
+    that share labels are matched by label; all else is matched by position.
+
+    Parameters
+    ----------
+    benefit : M, or M×K
+        B, earned in a period of operation. M×K gives it by the condition after repair.
+    cost : K×K
+        c[j,k], the cost of running a period at condition k when j was observed. None, NaN, +inf
+        and the part past the end of a short row all mean "not allowed".
+    economy : M×M, dense or SciPy sparse
+        π, the chance of each next economic state. A row that misses 1 by up to 0.005 is
+        rescaled with a warning.
+    deterioration : K×K, or M×K×K
+        P, the chance of each next condition; 1 is best. M×K×K gives it by economic state.
+    discount : float
+        δ, at least 0 and below 1.
+    theta : float, M, or None
+        Θ, received on conversion. None means that the site cannot be converted.
+    name, unit : str
+        The facility's name and the unit of money, for figures and reports.
+    economy_names, condition_names : list of str, optional
+        Names for figures and reports; tables still count from 1. A pandas MultiIndex, as the
+        builders of compound states give, labels the tables as well.
+
+    Raises
+    ------
+    ModelError
+        If a field is malformed, or past a limit: 5 million states, 2,000 million moves (M×K×K),
+        or 100 million entries in one table.
+
+    Examples
+    --------
+    >>> import amlib
+    >>> shed = amlib.Model(
+    ...     benefit=[1, 5],
+    ...     cost=[[1], [6]],
+    ...     economy=[[0.9, 0.1], [0.2, 0.8]],
+    ...     deterioration=[[0.8, 0.2], [0, 1]],
+    ...     discount=0.9,
+    ... )
+    >>> shed.replace(theta=10)
+    Model(M=2, K=2, discount=0.9, theta=10)
+    """
+
+    benefit: Floats
+    cost: Floats
+    economy: Any
+    deterioration: Floats
+    discount: float
+    theta: float | Floats | None
+    name: str
+    unit: str
+    economy_names: labels.Names
+    condition_names: labels.Names
+
+    def __init__(
+        self,
+        *,
+        benefit: Any,
+        cost: Any,
+        economy: Any,
+        deterioration: Any,
+        discount: float,
+        theta: Any = None,
+        name: str = "",
+        unit: str = "",
+        economy_names: Any = None,
+        condition_names: Any = None,
+    ) -> None:
+        given = locals()
+        self._take({field: given[field] for field in _CHECKS})
+
+    def replace(self, **changes: Any) -> "Model":
+        """A checked copy with some fields changed."""
+        for field in changes.keys() - _CHECKS.keys():
+            raise ModelError(f"A model has no field {field!r}.{did_you_mean(field, _CHECKS)}")
+        changed = object.__new__(Model)
+        vars(changed).update(vars(self))
+        changed._take(changes)
+        return changed
+
+    @property
+    def shape(self) -> tuple[int, int]:
+        """(M, K): how many economic states and conditions there are."""
+        return self.economy.shape[0], self.cost.shape[0]
+
+    def _take(self, given: dict[str, Any]) -> None:
+        everything = vars(self) | given
+        fields.refuse_oversize(
+            (fields.shape_of(everything["economy"]) or (0,))[0],
+            (fields.shape_of(everything["deterioration"]) or (0,))[-1],
+        )
+        for field, value in _matched_by_label(given).items():
+            object.__setattr__(self, field, _CHECKS[field](value))
+        self._check_shapes()
+        stuck = np.isinf(self.cost).all(axis=1)
+        if self.theta is None and stuck.any():
+            raise ModelError(
+                f"cost row {stuck.argmax() + 1} allows no move, and there is no theta. "
+                "Give that condition a cost, or give theta so that the site can be converted."
+            )
+
+    def _check_shapes(self) -> None:
+        economy, wear = self.economy.shape, self.deterioration.shape
+        if len(economy) != 2 or not 0 < economy[0] == economy[1]:
+            raise ModelError(
+                f"economy is {_spelt(economy)}, but must be a square table: "
+                "a row and a column for each economic state."
+            )
+        if len(wear) not in (2, 3) or not 0 < wear[-1] == wear[-2]:
+            raise ModelError(
+                f"deterioration is {_spelt(wear)}, but must be a square table: "
+                "a row and a column for each condition."
+            )
+        m, k = economy[0], wear[-1]
+        for field, allowed in {
+            "deterioration": [(k, k), (m, k, k)],
+            "benefit": [(m,), (m, k)],
+            "cost": [(k, k)],
+            "theta": [(), (m,)],
+            "economy_names": [(m,)],
+            "condition_names": [(k,)],
+        }.items():
+            value = getattr(self, field)
+            if value is not None and (shape := fields.shape_of(value)) not in allowed:
+                raise ModelError(
+                    f"{field} is {_spelt(shape)}, but must be {' or '.join(map(_spelt, allowed))}"
+                    f", since economy has {m} economic states and deterioration {k} conditions."
+                )
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Model) and all(
+            _same(getattr(self, field), getattr(other, field)) for field in _CHECKS
+        )
+
+    def __hash__(self) -> int:
+        return hash((self.shape, self.discount, self.name))
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        # Through the constructor, so that a copy's arrays are read-only too.
+        return partial(Model, **vars(self)), ()
+
+    def __repr__(self) -> str:
+        name = f"{self.name!r}, " if self.name else ""
+        m, k = self.shape
+        return f"Model({name}M={m}, K={k}, discount={self.discount:g}, theta={theta_text(self)})"
+
+    def _repr_html_(self) -> str:
+        (m, k), unit = self.shape, f"; money in {self.unit}" if self.unit else ""
+        return (
+            f'<p class="mathjax_ignore"><b>{escape(self.name or "Model")}</b>: {m} economic states'
+            f" × {k} conditions, δ = {self.discount:g}, Θ = {theta_text(self)}{escape(unit)}</p>"
+        )
+
+
+def theta_text(model: Model) -> str:
+    """Θ for a heading: '60', '20 to 180' or 'None'."""
+    if model.theta is None:
+        return "None"
+    low, high = np.min(model.theta), np.max(model.theta)
+    return f"{low:g}" if low == high else f"{low:g} to {high:g}"
+
+
+def state_labels(model: Model) -> tuple[pd.Index, pd.Index]:
+    """The row and column labels of a result table."""
+    m, k = model.shape
+    return (
+        labels.table_index(model.economy_names, m, "m"),
+        labels.table_index(model.condition_names, k, "j"),
+    )
+
+
+def state_table(model: Model, array: Any) -> pd.DataFrame:
+    """An M×K array as a labelled table of its own."""
+    rows, columns = state_labels(model)
+    return pd.DataFrame(array, index=rows, columns=columns, copy=True)
+
+
+def state_position(model: Model, state: Any) -> tuple[int, int]:
+    """The array position of a state that the user gave as (m, j)."""
+    if not isinstance(state, tuple | list) or len(state) != 2:
+        raise ModelError(f"The state is {state!r}. Give a pair (m, j), such as (1, 1).")
+    m, k = model.shape
+    return (
+        labels.position(state[0], model.economy_names, m, "economic state"),
+        labels.position(state[1], model.condition_names, k, "condition"),
+    )
+
+
+def _matched_by_label(given: dict[str, Any]) -> dict[str, Any]:
+    economies, conditions = (
+        given[field].index if isinstance(given.get(field), pd.DataFrame) else None
+        for field in ("economy", "deterioration")
+    )
+    cost_rows = given["cost"].index if isinstance(given.get("cost"), pd.DataFrame) else None
+    axes = {
+        "economy": (economies, economies),
+        "deterioration": (conditions, conditions),
+        "cost": (conditions, cost_rows if conditions is None else conditions),
+        "benefit": (economies, conditions),
+        "theta": (economies, None),
+    }
+    matched = {f: labels.aligned(value, *axes.get(f, (None, None))) for f, value in given.items()}
+    if isinstance(benefit := matched.get("benefit"), pd.DataFrame) and benefit.shape[1] == 1:
+        matched["benefit"] = benefit.iloc[:, 0]
+    return matched
+
+
+def _spelt(shape: tuple[int, ...]) -> str:
+    if len(shape) < 2:
+        return f"a list of {shape[0]}" if shape else "one number"
+    return "×".join(map(str, shape))
+
+
+def _same(a: Any, b: Any) -> bool:
+    if isinstance(a, pd.MultiIndex) or isinstance(b, pd.MultiIndex):
+        return type(a) is type(b) and a.equals(b) and a.names == b.names
+    if sparse.issparse(a) or sparse.issparse(b):
+        return a.shape == b.shape and not (sparse.csr_array(a) != sparse.csr_array(b)).nnz
+    return bool(np.array_equal(a, b))

@@ -1,0 +1,154 @@
+"""The two lines of the Bellman equation (20), on M×K tables."""
+
+from collections.abc import Callable, Iterator
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+from amlib.fields import Flags, Floats, Ints
+from amlib.model import Model
+
+# Actions closer than this, as a share of the model's scale, are equally good.
+TIE = 1e-12
+EPSILON = float(np.finfo(float).eps)
+
+_MOVES_PER_BLOCK = 2**16  # half a megabyte, so that the maximum runs in cache
+_ROWS_PER_BLOCK = 64
+
+
+class Bellman:
+    """The operators of one model. A policy is 0 for "convert", else the condition after repair."""
+
+    def __init__(self, model: Model) -> None:
+        self.model = model
+        self.shape = economies, conditions = model.shape
+        self.benefit = model.benefit.reshape(economies, -1)
+        theta = -np.inf if model.theta is None else model.theta
+        self.theta = np.asarray(theta).reshape(-1, 1)
+        self._benefit_scale = float(np.abs(model.benefit).max())
+        self._times_economy = _multiplier(model.economy)
+        self._wear_transposed = np.ascontiguousarray(model.deterioration.swapaxes(-1, -2))
+        self._before_row = np.arange(-1, economies * conditions - 1, conditions)[:, None]
+        self._before_cost_row = np.arange(-1, conditions**2 - 1, conditions)
+
+    def expect(self, table: Floats) -> Floats:
+        """π X Pᵀ: next period's mean of X, from demand m and condition k after repair."""
+        mixed = self._times_economy(table)
+        if self._wear_transposed.ndim == 2:
+            return mixed.dot(self._wear_transposed)
+        return np.matmul(mixed[:, None, :], self._wear_transposed)[:, 0, :]
+
+    def worth(self, value: Floats) -> Floats:
+        """B + W: the worth of running a period at condition k, before the cost of the move."""
+        table = self.expect(value)
+        table *= self.model.discount
+        table += self.benefit
+        return table
+
+    def targets(self, policy: Ints) -> Ints:
+        """For each state, the flat position of (m, k); meaningless where the policy converts."""
+        return policy + self._before_row
+
+    def cost_of(self, policy: Ints) -> Floats:
+        """What is paid this period."""
+        return np.where(policy, self.model.cost.take(policy + self._before_cost_row), 0.0)
+
+    def benefit_of(self, policy: Ints) -> Floats:
+        """What is received this period, Θ included."""
+        by_condition = self.benefit.shape[1] > 1
+        earned = self.benefit.take(self.targets(policy)) if by_condition else self.benefit
+        return np.where(policy, earned, self.theta)
+
+    def reward_of(self, policy: Ints) -> Floats:
+        """This period's benefit less its cost."""
+        return self.benefit_of(policy) - self.cost_of(policy)
+
+    def outcome(self, worth: Floats, policy: Ints) -> Floats:
+        """The value of following `policy` for one period."""
+        running = worth.take(self.targets(policy))
+        running -= self.model.cost.take(policy + self._before_cost_row)
+        return np.where(policy, running, self.theta)
+
+    def maximise(self, worth: Floats) -> tuple[Floats, Ints]:
+        """The best value in each state, and an action that reaches it."""
+        policy = np.empty(self.shape, dtype=np.intp)
+        for rows, moves in self._moves(worth):
+            moves.argmax(axis=2, out=policy[rows])
+        policy += 1
+        running = worth.take(self.targets(policy))
+        running -= self.model.cost.take(policy + self._before_cost_row)
+        policy *= running > self.theta
+        return np.maximum(running, self.theta), policy
+
+    def break_ties(self, worth: Floats, best: Floats, tolerance: float) -> Ints:
+        """Convert unless running is strictly better; among equal moves take the cheapest."""
+        policy = np.empty(self.shape, dtype=np.intp)
+        enough = best - tolerance
+        for rows, moves in self._moves(worth):
+            good_enough = moves >= enough[rows, :, None]
+            np.where(good_enough, self.model.cost, np.inf).argmin(axis=2, out=policy[rows])
+        policy += 1
+        policy *= enough > self.theta
+        return policy
+
+    def scale(self, value: Floats) -> float:
+        """The size of the sums of money at stake. Actions that nobody takes do not count."""
+        return max(float(np.abs(value).max()), self._benefit_scale)
+
+    def rounding(self, scale: float) -> float:
+        """The most that floating point can move one backup."""
+        economy = self.model.economy
+        terms = np.diff(economy.indptr).max() if sparse.issparse(economy) else self.shape[0]
+        return float((terms + self.shape[1] + 8) * EPSILON * scale)
+
+    def step(self, policy: Ints, running: Flags, discount: float) -> Callable[[Floats], Floats]:
+        """X ↦ δ Πᵈ X, the matrix of equation (36) applied without being built."""
+        targets, weight = self.targets(policy), running * discount
+
+        def apply(table: Floats) -> Floats:
+            moved = self.expect(table).take(targets)
+            moved *= weight
+            return moved
+
+        return apply
+
+    def _moves(self, worth: Floats) -> Iterator[tuple[slice, Floats]]:
+        """The M×K×K values of every move, a few economic states at a time."""
+        economies, conditions = self.shape
+        height = max(1, _MOVES_PER_BLOCK // conditions**2)
+        for top in range(0, economies, height):
+            rows = slice(top, top + height)
+            yield rows, worth[rows, None, :] - self.model.cost
+
+
+def _multiplier(economy: Any) -> Callable[[Floats], Floats]:
+    """X ↦ π X. A banded π is cut into dense blocks, which BLAS multiplies far faster than CSR."""
+    size = economy.shape[0]
+    if size <= 2 * _ROWS_PER_BLOCK:
+        return (economy.toarray() if sparse.issparse(economy) else economy).dot
+    spans = []
+    for top in range(0, size, _ROWS_PER_BLOCK):
+        rows = slice(top, min(top + _ROWS_PER_BLOCK, size))
+        if sparse.issparse(economy):
+            used = economy.indices[economy.indptr[rows.start] : economy.indptr[rows.stop]]
+        else:
+            used = np.flatnonzero(economy[rows].any(axis=0))
+        spans.append((rows, slice(int(used.min()), int(used.max()) + 1)))
+    area = sum((rows.stop - rows.start) * (band.stop - band.start) for rows, band in spans)
+    if not sparse.issparse(economy):
+        if area > 0.75 * size**2:
+            return economy.dot
+        blocks = [economy[rows, band] for rows, band in spans]
+    elif area > 4 * economy.nnz:
+        return economy.dot
+    else:
+        blocks = [economy[rows, band].toarray() for rows, band in spans]
+
+    def multiply(table: Floats) -> Floats:
+        product = np.empty_like(table)
+        for (rows, band), block in zip(spans, blocks):
+            np.matmul(block, table[band], out=product[rows])
+        return product
+
+    return multiply

@@ -1,0 +1,114 @@
+"""Howard's policy iteration, and the value of a given policy."""
+
+from typing import Any
+
+import numpy as np
+
+from amlib import fields, labels
+from amlib.errors import ConvergenceError, ModelError
+from amlib.fields import Floats, Ints
+from amlib.model import Model, state_labels
+from amlib.solvers.bellman import TIE, Bellman
+from amlib.solvers.linear import Totals
+from amlib.solvers.solution import Solution
+
+_LOOSEST_BOUND = 1e-3
+
+
+def solve(model: Model) -> Solution:
+    """The best policy and its value Ψ: the integrated model, equation (20).
+
+    Policy iteration on the M×K tables stops when no action gains more than a tie, 10⁻¹² of the
+    model's scale. Ties go to conversion, and then to the cheapest move. With T the Bellman
+    operator, `error_bound` is (max|TΨ − Ψ| + rounding) / (1 − δ).
+
+    Raises
+    ------
+    ConvergenceError
+        Rather than return an answer that has not converged.
+
+    Examples
+    --------
+    >>> import amlib
+    >>> best = amlib.solve(amlib.port_case(theta=60))
+    >>> print(f"{best.value.loc[3, 5]:.2f}")
+    66.11
+    >>> best.policy.loc[1].tolist()
+    [1, 2, 3, 0, 0]
+    """
+    bellman = Bellman(model)
+    totals = Totals(bellman)
+    value, policy = bellman.maximise(bellman.worth(np.zeros(model.shape)))
+    seen = set()
+    while True:
+        seen.add(hash(policy.tobytes()))
+        value = totals(policy, bellman.reward_of(policy), model.discount, value)
+        worth = bellman.worth(value)
+        best, greedy = bellman.maximise(worth)
+        tie = TIE * bellman.scale(value)
+        improved = np.where(best - bellman.outcome(worth, policy) > tie, greedy, policy)
+        # Exact arithmetic never returns to a policy; rounding may, and must not loop for ever.
+        if hash(improved.tobytes()) in seen:
+            break
+        policy = improved
+    preferred = bellman.break_ties(worth, best, tie)
+    if (preferred != policy).any():
+        policy = preferred
+        value = totals(policy, bellman.reward_of(policy), model.discount, value)
+        best, _ = bellman.maximise(bellman.worth(value))
+    return certified(bellman, policy, value, best)
+
+
+def evaluate(model: Model, policy: Any) -> Solution:
+    """The value, benefit, cost and life of any policy, good or bad: equation (39).
+
+    Parameters
+    ----------
+    policy : M×K, or K for the same actions in every economic state
+        0 converts; any other number is the condition after the move.
+
+    Examples
+    --------
+    >>> import amlib
+    >>> renew_on_failure = amlib.evaluate(amlib.port_case(), [1, 2, 3, 4, 1])
+    >>> print(f"{renew_on_failure.life.loc[3, 1]}")
+    inf
+    """
+    bellman, actions = Bellman(model), _checked_policy(model, policy)
+    value = Totals(bellman)(actions, bellman.reward_of(actions), model.discount)
+    return certified(bellman, actions, value, bellman.outcome(bellman.worth(value), actions))
+
+
+def certified(bellman: Bellman, policy: Ints, value: Floats, backed_up: Floats) -> Solution:
+    """A solution with the error bound that one backup of its value proves."""
+    scale = bellman.scale(value)
+    residual = float(np.abs(backed_up - value).max()) + bellman.rounding(scale)
+    bound = residual / (1 - bellman.model.discount)
+    if not bound <= _LOOSEST_BOUND * scale:
+        raise ConvergenceError(
+            f"Values of size {scale:.3g} can be found only to within {bound:.3g}. The discount "
+            f"factor {bellman.model.discount!r} is too close to 1 for floating point; lower it."
+        )
+    return Solution(bellman.model, policy, np.where(policy, value, bellman.theta), bound)
+
+
+def _checked_policy(model: Model, policy: Any) -> Ints:
+    given = fields.money("policy", labels.aligned(policy, *state_labels(model)))
+    economies, conditions = model.shape
+    if given.shape not in (model.shape, (conditions,)):
+        raise ModelError(
+            f"policy has shape {given.shape}. Give {economies}×{conditions}, a row for each "
+            f"economic state, or one row of {conditions} for them all."
+        )
+    given = np.broadcast_to(given, model.shape)
+    known = np.isin(given, np.arange(conditions + 1))
+    actions = np.ascontiguousarray(np.where(known, given, 0), dtype=np.intp)
+    barred = np.isinf(model.cost[np.arange(conditions), actions - 1])
+    for wrong, mend in (
+        (~known, f"Give 0 to convert, or a condition from 1 to {conditions}."),
+        (barred & (actions > 0), "cost does not allow that move; choose another."),
+        ((actions == 0) & (model.theta is None), "The model has no theta, so cannot convert."),
+    ):
+        for m, j in np.argwhere(wrong)[:1]:
+            raise ModelError(f"policy row {m + 1}, column {j + 1} is {given[m, j]:g}. {mend}")
+    return actions

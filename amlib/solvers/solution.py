@@ -1,0 +1,181 @@
+"""A policy and what it is worth, as labelled tables built on first use."""
+
+from collections.abc import Iterator
+from functools import cached_property
+from html import escape
+from itertools import islice, repeat
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from amlib import fields, labels
+from amlib.errors import NotApplicableError
+from amlib.fields import Floats, Ints
+from amlib.model import Model, state_labels, state_position, state_table
+from amlib.solvers.bellman import Bellman
+from amlib.solvers.life import mean_life
+from amlib.solvers.linear import Totals
+
+
+class Solution:
+    """A policy for a model, and what it is worth. Made by the solvers, not by hand.
+
+    Tables have economic states down and conditions across, counted from 1, so that
+    ``value.loc[3, 5]`` is Ψ(3, 5).
+
+    Attributes
+    ----------
+    model : Model
+        The model that was solved.
+    error_bound : float
+        No entry of `value` is further than this from the exact one.
+
+    Examples
+    --------
+    >>> import amlib
+    >>> best = amlib.solve(amlib.port_case(theta=120))
+    >>> print(f"{best.life.loc[3, 3]:.2f}")
+    3.59
+    >>> best.critical_levels.tolist()
+    [0, 1, 1, 1, 3]
+    """
+
+    def __init__(self, model: Model, policy: Ints, value: Floats, error_bound: float) -> None:
+        self.model = model
+        self.error_bound = error_bound
+        self._policy = policy
+        self._value = value
+
+    @cached_property
+    def value(self) -> pd.DataFrame:
+        """Ψ, the expected present value of the project."""
+        return state_table(self.model, self._value)
+
+    @cached_property
+    def policy(self) -> pd.DataFrame:
+        """0 for "convert", else the condition after the move, counted from 1."""
+        return state_table(self.model, self._policy)
+
+    @cached_property
+    def benefit(self) -> pd.DataFrame:
+        """φ, the expected present value of benefits, Θ included: equation (21b)."""
+        return state_table(self.model, self._value + self._cost)
+
+    @cached_property
+    def cost(self) -> pd.DataFrame:
+        """ψ, the expected present value of costs: equation (21a)."""
+        return state_table(self.model, self._cost)
+
+    @cached_property
+    def life(self) -> pd.DataFrame:
+        """The expected number of periods run before conversion; inf if that is not certain.
+
+        Where conversion is certain but the mean is past 10¹¹ periods, floating point cannot
+        find it: the table then holds NaN, with a warning.
+        """
+        return state_table(self.model, self._life)
+
+    @cached_property
+    def critical_levels(self) -> pd.Series:
+        """For each condition, the highest economic state that converts, or 0: equation (42).
+
+        Raises `NotApplicableError` if the states that convert are not the lowest ones.
+        """
+        if isinstance(self.model.economy_names, pd.MultiIndex):
+            raise NotApplicableError(
+                "Critical levels need economic states in one order, and these are compound. "
+                "Read the policy table for each site value instead."
+            )
+        converts = self._policy == 0
+        for m, j in np.argwhere(converts[1:] & ~converts[:-1])[:1]:
+            raise NotApplicableError(
+                f"This policy has no critical level at condition {j + 1}: it runs the facility "
+                f"in economic state {m + 1}, yet converts in the higher state {m + 2}."
+            )
+        return pd.Series(converts.sum(axis=0), state_labels(self.model)[1], name="critical level")
+
+    def life_distribution(self, start: Any, periods: int = 100) -> pd.Series:
+        """The chance of running exactly 0, 1, … `periods` periods from the state `start` = (m, j).
+
+        What the sum lacks of 1 is the chance of running longer.
+        """
+        model, count = self.model, fields.whole_number("periods", periods, least=0) + 1
+        fields.refuse_oversize_table("The distribution", count)
+        mass, chances = np.zeros(model.shape), np.zeros(count)
+        mass[state_position(model, start)] = 1
+        bellman = Bellman(model)
+        for period, policy in enumerate(islice(self._policies(), count)):
+            running = policy > 0
+            chances[period] = mass[~running].sum()
+            repaired = np.bincount(bellman.targets(policy)[running], mass[running], mass.size)
+            worn = np.matmul(repaired.reshape(model.shape)[:, None, :], model.deterioration)
+            mass = model.economy.T @ worn[:, 0, :]
+        return pd.Series(chances, pd.RangeIndex(count, name="periods"), name="probability")
+
+    def to_frame(self) -> pd.DataFrame:
+        """One row a state: its names if it has any, the action in words, and every result."""
+        model, (economies, conditions) = self.model, self.model.shape
+        rows, columns = (index.to_frame(index=False) for index in state_labels(model))
+        frame = pd.DataFrame(index=pd.MultiIndex.from_frame(rows.merge(columns, how="cross")))
+        if isinstance(model.economy_names, tuple):
+            frame["economy"] = np.repeat(model.economy_names, conditions)
+        if isinstance(model.condition_names, tuple):
+            frame["condition"] = np.tile(model.condition_names, economies)
+        frame["action"] = actions_in_words(model, self._policy).ravel()
+        for name in ("policy", "value", "benefit", "cost", "life"):
+            frame[name] = getattr(self, name).to_numpy().ravel()
+        return frame
+
+    @cached_property
+    def _cost(self) -> Floats:
+        bellman = Bellman(self.model)
+        total = Totals(bellman)(self._policy, bellman.cost_of(self._policy), self.model.discount)
+        return np.where(self._policy, total, 0.0)
+
+    @cached_property
+    def _life(self) -> Floats:
+        return mean_life(Bellman(self.model), self._policy)
+
+    def _policies(self) -> Iterator[Ints]:
+        """The policy of this period, and of each one after it."""
+        return repeat(self._policy)
+
+    def __repr__(self) -> str:
+        converting = np.count_nonzero(self._policy == 0)
+        return f"Solution({self.model!r}, converts in {converting} of {self._policy.size} states)"
+
+    def _repr_html_(self) -> str:
+        return self.model._repr_html_() + side_by_side(
+            {"Policy (0 converts, k is the condition after repair)": self.policy, "Ψ": self.value}
+        )
+
+
+def side_by_side(tables: dict[str, pd.DataFrame]) -> str:
+    """Captioned tables for a notebook, cut short if they are large."""
+    shown = "".join(
+        f"<div><b>{escape(caption)}</b>"
+        f"{table.to_html(float_format='{:.2f}'.format, max_rows=16, max_cols=12, border=0)}</div>"
+        for caption, table in tables.items()
+    )
+    return f'<div class="mathjax_ignore" style="display:flex;flex-wrap:wrap;gap:2em">{shown}</div>'
+
+
+def actions_in_words(model: Model, policy: Ints) -> np.ndarray:
+    """An M×K array of 'convert', 'leave', 'repair to 1' or 'repair quay to 1, crane to 2'."""
+    names, conditions = model.condition_names, model.shape[1]
+    words = labels.in_words(names, conditions)
+
+    def describe(j: int, k: int) -> str:
+        if k < 0:
+            return "convert"
+        if k == j:
+            return "leave"
+        if isinstance(names, pd.MultiIndex):
+            changes = zip(names.names, names[j], names[k])
+            return "repair " + ", ".join(f"{p} to {new}" for p, old, new in changes if old != new)
+        return f"{'repair' if k < j else 'move'} to {words[k]}"
+
+    codes, where = np.unique(policy * conditions + np.arange(conditions), return_inverse=True)
+    texts = [describe(code % conditions, code // conditions - 1) for code in codes.tolist()]
+    return np.array(texts, dtype=object)[where].reshape(policy.shape)
