@@ -1,0 +1,160 @@
+"""The one figure style, in English or Japanese. Nothing here changes rcParams."""
+
+import re
+from collections.abc import Callable, Sequence
+from functools import cache
+from importlib.util import find_spec
+from pathlib import Path
+from typing import Any
+
+import matplotlib.pyplot as plt
+import numpy as np
+import pandas as pd
+from matplotlib import font_manager
+from matplotlib.axes import Axes
+from matplotlib.axis import Axis
+from matplotlib.figure import Figure
+from matplotlib.text import Text
+from matplotlib.transforms import ScaledTranslation
+
+from amlib import labels
+from amlib.errors import ModelError
+from amlib.model import Model
+
+LANGUAGES = ("en", "ja")
+SIZE = (5.6, 3.9)
+# Okabe and Ito's colours for colour-blind eyes. Dashes and markers repeat what colour says, so
+# that a figure also reads in grey.
+BLUE, ORANGE, GREEN = "#0072B2", "#E69F00", "#009E73"
+RED, PINK, SKY = "#D55E00", "#CC79A7", "#56B4E9"
+GREY, PALE = "#666666", "#DDDDDD"
+_SERIES = list(
+    zip(
+        ("black", BLUE, RED, GREEN, PINK, ORANGE),
+        ("-", "--", "-.", ":", (0, (5, 1, 1, 1, 1, 1)), (0, (8, 2))),
+        "osD^vP",
+    )
+)
+_MOST_TICKS = 16
+_JAPANESE = re.compile("[\u2e80-\u9fff\uf900-\uffef]")
+
+
+def speaker(lang: str) -> Callable[[str, str], str]:
+    """A function that picks from (English, Japanese), so no label can lack a translation."""
+    if lang not in LANGUAGES:
+        raise ModelError(f"lang is {lang!r}. Give 'en' or 'ja'.")
+    return lambda english, japanese: japanese if lang == "ja" else english
+
+
+def plain(text: object) -> str:
+    """A user's text, kept from being read as mathematics."""
+    return str(text).replace("$", r"\$")
+
+
+def series(number: int, markers: bool = True) -> dict[str, Any]:
+    """The look of a figure's first, second, … line, counted from 0."""
+    colour, dashes, marker = _SERIES[number % len(_SERIES)]
+    return {"color": colour, "linestyle": dashes, "marker": marker if markers else None, "ms": 4.5}
+
+
+def axes(ax: Axes | None, size: tuple[float, float] = SIZE) -> Axes:
+    """The caller's axes, or those of a new figure."""
+    return plt.figure(figsize=size, layout="constrained").add_subplot() if ax is None else ax
+
+
+def panels(count: int, **shared: Any) -> list[Axes]:
+    """A new figure of panels side by side, such as ``panels(2, sharey=True)``."""
+    figure = plt.figure(figsize=(min(4.8 * count, 12), 4.1), layout="constrained")
+    return list(figure.subplots(1, count, squeeze=False, **shared)[0])
+
+
+def with_unit(label: str, model: Model, lang: str) -> str:
+    """An axis label followed by the model's unit of money."""
+    unit = "億円" if (lang, model.unit) == ("ja", "100 million yen") else plain(model.unit)
+    return f"{label} ({unit})" if unit else label
+
+
+def economy_axis(axis: Axis, model: Model, lang: str) -> None:
+    """Label an axis whose positions 1, 2, … are economic states."""
+    title = speaker(lang)("Economic state $m$", "経済状態 $m$")
+    _state_axis(axis, labels.in_words(model.economy_names, model.shape[0]), title)
+
+
+def condition_axis(axis: Axis, model: Model, lang: str) -> None:
+    """Label an axis whose positions 1, 2, … are conditions."""
+    title = speaker(lang)("Condition $j$ (1 is best)", "劣化状態 $j$（1 が最良）")
+    _state_axis(axis, labels.in_words(model.condition_names, model.shape[1]), title)
+
+
+def legend_below(ax: Axes, columns: int = 3, **entries: Any) -> None:
+    """A legend under the axis label, where it can hide no data."""
+    tallest = max((len(t.get_text()) for t in ax.get_xticklabels() if t.get_rotation()), default=0)
+    drop = (34 + 4.2 * tallest) / 72
+    below = ax.transAxes + ScaledTranslation(0, -drop, ax.figure.dpi_scale_trans)
+    ax.legend(
+        loc="upper center",
+        bbox_to_anchor=(0.5, 0),
+        bbox_transform=below,
+        ncols=columns,
+        frameon=False,
+        fontsize=9,
+        columnspacing=1.2,
+        handletextpad=0.5,
+        **entries,
+    )
+
+
+def finish(ax: Axes, plotted: pd.DataFrame | None = None) -> Axes:
+    """The last step of every plot: set the frame and fonts, and keep the plotted numbers."""
+    ax.spines[["top", "right"]].set_visible(False)
+    ax.title.set_fontsize(11)
+    set_fonts(ax.figure)
+    if plotted is not None:
+        vars(ax)["amlib_numbers"] = plotted
+    return ax
+
+
+def set_fonts(figure: Any) -> None:
+    """Give each Japanese text a font that has its glyphs, users' own names included."""
+    for text in figure.findobj(Text):
+        if _JAPANESE.search(text.get_text()):
+            text.set_fontfamily([_japanese_font(), "DejaVu Sans"])
+
+
+def numbers(drawing: Axes | Figure) -> pd.DataFrame:
+    """The numbers behind a plot, or behind all of a figure's panels; empty for a diagram.
+
+    Examples
+    --------
+    >>> import amlib, amlib.plots
+    >>> ax = amlib.plots.policy(amlib.solve(amlib.port_case()))
+    >>> list(amlib.plots.numbers(ax).columns)
+    ['m', 'j', 'policy']
+    """
+    shown: Sequence[Axes] = [drawing] if isinstance(drawing, Axes) else drawing.axes
+    tables = [vars(ax)["amlib_numbers"] for ax in shown if "amlib_numbers" in vars(ax)]
+    if len(tables) < 2:
+        return tables[0] if tables else pd.DataFrame()
+    together = pd.concat(dict(enumerate(tables, 1)), names=["panel"])
+    return together.reset_index("panel").reset_index(drop=True)
+
+
+def _state_axis(axis: Axis, words: list[str], title: str) -> None:
+    count = len(words)
+    shown = np.arange(count) if count <= _MOST_TICKS else np.linspace(0, count - 1, 6).astype(int)
+    texts = [plain(words[i]) for i in shown]
+    crowded = getattr(axis, "axis_name", "") == "x" and max(map(len, texts)) * len(texts) > 44
+    slant: dict[str, Any] = {"rotation": 40, "ha": "right", "rotation_mode": "anchor"}
+    axis.set_ticks(shown + 1, texts, **(slant if crowded else {}))
+    axis.set_label_text(title)
+
+
+@cache
+def _japanese_font() -> str:
+    # Found without importing the package, which would change rcParams.
+    spec = find_spec("matplotlib_fontja")
+    if spec is None or spec.origin is None:
+        raise ModelError("Japanese labels need a font: pip install matplotlib-fontja")
+    path = next(Path(spec.origin).parent.rglob("*.ttf"))
+    font_manager.fontManager.addfont(path)
+    return font_manager.FontProperties(fname=path).get_name()

@@ -1,0 +1,42 @@
+"""Saving a figure, with the same bytes every time."""
+
+import io
+from pathlib import Path
+from typing import Any
+
+import matplotlib
+import pandas as pd
+
+from amlib.files.disk import write_atomically
+from amlib.plots import style
+
+
+def save_figure(drawing: Any, name: str, folder: str | Path | None) -> None:
+    """Write the figure of `drawing` (axes or figure) as PNG, SVG and a CSV of its numbers.
+
+    With no `folder` nothing is written, so that reading a notebook leaves no files behind.
+    """
+    figure = drawing.figure
+    style.set_fonts(figure)
+    if not folder:
+        return
+    for kind in ("png", "svg"):
+        write_atomically(Path(folder, f"{name}.{kind}"), rendered(figure, kind))
+    if len(plotted := style.numbers(figure)):
+        save_table(plotted, name, folder)
+
+
+def save_table(table: pd.DataFrame, name: str, folder: str | Path | None) -> None:
+    """Write a table's columns as CSV, to six decimals; with no `folder`, write nothing."""
+    if folder:
+        text = table.to_csv(index=False, float_format="{:z.6f}".format, lineterminator="\n")
+        write_atomically(Path(folder, f"{name}.csv"), text)
+
+
+def rendered(figure: Any, kind: str) -> bytes:
+    """A figure as "png" or "svg", free of dates, version numbers and random ids."""
+    stamps = {"png": {"Software": None}, "svg": {"Date": None, "Creator": None}}[kind]
+    image = io.BytesIO()
+    with matplotlib.rc_context({"svg.hashsalt": "amlib"}):
+        figure.savefig(image, format=kind, dpi=150, metadata=stamps, facecolor="white")
+    return image.getvalue()

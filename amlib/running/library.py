@@ -1,0 +1,36 @@
+"""The notebooks that come with amlib: finding them, and copying them to work in."""
+
+from pathlib import Path
+
+from amlib.builders import port_case
+from amlib.errors import ModelError
+from amlib.files.disk import write_atomically
+
+
+def notebook_folder() -> Path:
+    """Inside the package when installed from a wheel; beside it in a checkout."""
+    package = Path(__file__).resolve().parents[1]
+    packed = package / "_notebooks"
+    return packed if packed.is_dir() else package.parent / "notebooks"
+
+
+def copy_course(folder: Path, *, solutions: bool) -> list[Path]:
+    """Copy the notebooks and the example models into `folder`, and list what was written."""
+    from amlib.files.model_files import save_model
+
+    source = notebook_folder()
+    notebooks = sorted(source.glob("*.ipynb"))
+    notebooks += sorted(source.glob("solutions/*.ipynb")) if solutions else []
+    copies = {folder / "notebooks" / each.relative_to(source): each for each in notebooks}
+    examples = [folder / "port.toml", folder / "port.xlsx"]
+    taken = [path for path in (*copies, *examples) if path.exists()]
+    if taken:
+        raise ModelError(
+            f"{taken[0]} already exists, and may hold your work; nothing was copied. "
+            "Give a new folder."
+        )
+    for target, original in copies.items():
+        write_atomically(target, original.read_bytes())
+    for example in examples:
+        save_model(port_case(), example)
+    return [*copies, *examples]

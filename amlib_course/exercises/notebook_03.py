@@ -1,0 +1,55 @@
+"""The integrated model."""
+
+from typing import Any
+
+import numpy as np
+
+import amlib
+from amlib_course.checking import compare
+
+
+def exercise_1(answer: Any) -> str | None:
+    port = amlib.port_case(theta=60)
+
+    def value(discount: float) -> Any:
+        return amlib.solve(port.replace(discount=discount)).value
+
+    return compare(
+        answer,
+        value(0.98).loc[3, 5],
+        "Solve again with the new δ, and keep Θ = 60.",
+        [
+            (value(0.96).loc[3, 5], "That is the value at δ = 0.96. Has the new δ been used?"),
+            (value(0.98).loc[5, 3], "That is Ψ(5, 3). The economic state comes first."),
+            (value(0.98).loc[4, 5], "That is Ψ(4, 5). NumPy counts from 0, the paper from 1."),
+        ],
+    )
+
+
+def exercise_2(answer: Any) -> str | None:
+    port = amlib.port_case(theta=60)
+    best, wait = amlib.solve(port), amlib.evaluate(port, [1, 2, 3, 4, 1])
+    return compare(
+        answer,
+        best.value.loc[3, 1] - wait.value.loc[3, 1],
+        "The rule leaves conditions 1 to 4 as they are, and moves 5 to 1.",
+        [
+            (wait.value.loc[3, 1], "That is the rule's value. Subtract it from the best value."),
+            (wait.value.loc[3, 1] - best.value.loc[3, 1], "The sign is reversed: give the loss."),
+        ],
+    )
+
+
+def exercise_3(answer: Any) -> str | None:
+    port = amlib.port_case()
+    best_year = port.benefit.max() - np.min(port.cost)
+    return compare(
+        answer,
+        best_year / (1 - port.discount),
+        "If every state converts, Ψ = Θ everywhere. When is one more year then no gain?",
+        [
+            (port.benefit.max() / (1 - port.discount), "A year also has its running cost."),
+            (best_year, "That is one year's profit. Waiting a year costs only (1 − δ)Θ."),
+            (best_year * port.discount / (1 - port.discount), "This year is not discounted."),
+        ],
+    )

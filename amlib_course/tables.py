@@ -1,0 +1,73 @@
+"""Tables that read the same whatever the version of NumPy or pandas."""
+
+from html import escape
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from IPython.display import display
+
+
+def show(table: Any, caption: str = "", digits: int = 2, axes: str = "mj") -> None:
+    """Display a table to `digits` decimals. An array is labelled from 1, by the letters `axes`."""
+    if isinstance(table, pd.Series):
+        table = table.to_frame(table.name or "").T
+    elif not isinstance(table, pd.DataFrame):
+        array = np.asarray(table)
+        table = pd.DataFrame(np.atleast_2d(array))
+        table.index = pd.RangeIndex(1, len(table) + 1, name=axes[0]) if array.ndim > 1 else [""]
+        table.columns = pd.RangeIndex(1, table.shape[1] + 1, name=axes[-1])
+
+    numbered = table.index.name is None and table.index.equals(pd.RangeIndex(len(table)))
+    corner = [] if numbered else [str(name or "") for name in table.index.names]
+    header = corner + [_heading(table.columns, label) for label in table.columns]
+    rows = [
+        [_label(part) for part in _parts(label)][: len(corner)] + [_text(x, digits) for x in row]
+        for label, row in zip(table.index, table.itertuples(index=False))
+    ]
+    words = [True] * len(corner) + [column.map(_is_text).any() for _, column in table.items()]
+
+    def line(cells: list[str], headings: int) -> str:
+        return "".join(
+            f'<{tag} style="text-align:{"left" if left else "right"}">{escape(cell)}</{tag}>'
+            for n, (cell, left) in enumerate(zip(cells, words))
+            for tag in ["th" if n < headings else "td"]
+        )
+
+    body = "\n".join(f"<tr>{line(row, len(corner))}</tr>" for row in rows)
+    title = f"<p><b>{escape(caption)}</b></p>\n" if caption else ""
+    html = (
+        f'<div class="mathjax_ignore">{title}<table class="dataframe">\n'
+        f"<thead><tr>{line(header, len(header))}</tr></thead>\n<tbody>{body}</tbody></table></div>"
+    )
+    text = "\n".join(filter(None, [caption, *(" | ".join(row) for row in [header, *rows])]))
+    display({"text/html": html, "text/plain": text}, raw=True)
+
+
+def _is_text(value: Any) -> bool:
+    return isinstance(value, str)
+
+
+def _parts(label: Any) -> tuple[Any, ...]:
+    return label if isinstance(label, tuple) else (label,)
+
+
+def _label(part: Any) -> str:
+    return f"{part:g}" if isinstance(part, float) else str(part)
+
+
+def _heading(columns: pd.Index, label: Any) -> str:
+    return ", ".join(
+        f"{name} = {_label(part)}" if name and not _is_text(part) else _label(part)
+        for name, part in zip(columns.names, _parts(label))
+    )
+
+
+def _text(value: Any, digits: int) -> str:
+    if isinstance(value, bool | np.bool_):
+        return "yes" if value else "no"
+    if value is None or (isinstance(value, float) and np.isnan(value)):
+        return "–"
+    if isinstance(value, float | np.floating):
+        return f"{value:z.{digits}f}".replace("inf", "∞").replace("-", "−")
+    return str(value)

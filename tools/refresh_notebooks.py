@@ -1,0 +1,47 @@
+"""Run notebooks and store their outputs in place, with nothing that changes from run to run.
+
+Usage: python tools/refresh_notebooks.py NOTEBOOK...
+"""
+
+import sys
+import tempfile
+from pathlib import Path
+
+import nbformat
+
+from amlib.files.disk import write_atomically
+from amlib.running.kernel import execute
+
+METADATA = {
+    "kernelspec": {"display_name": "Python 3", "language": "python", "name": "python3"},
+    "language_info": {"name": "python", "pygments_lexer": "ipython3"},
+}
+
+
+def refresh(path: Path) -> None:
+    with tempfile.TemporaryDirectory() as scratch:
+        notebook = execute(path.resolve(), {}, Path(scratch), None)
+    notebook.metadata = nbformat.from_dict(METADATA)
+    for number, cell in enumerate(notebook.cells):
+        cell.id = f"cell-{number}"
+        cell.metadata = {"tags": cell.metadata.tags} if cell.metadata.get("tags") else {}
+        if cell.cell_type == "code":
+            cell.outputs = joined_streams(cell.outputs)
+    write_atomically(path, nbformat.writes(notebook) + "\n")
+
+
+def joined_streams(outputs: list) -> list:
+    """A kernel cuts printed text into pieces by the clock."""
+    joined: list = []
+    for output in outputs:
+        if joined and output.get("name") and joined[-1].get("name") == output.name:
+            joined[-1].text += output.text
+        else:
+            joined.append(output)
+    return joined
+
+
+if __name__ == "__main__":
+    for name in sys.argv[1:]:
+        print(name, flush=True)
+        refresh(Path(name))
