@@ -48,6 +48,16 @@ def port_case(theta: Any = 60) -> Model:
     )
 
 
+def with_repair_cost(model: Model, scale: float) -> Model:
+    """The model with every move's cost multiplied by `scale`, and the running costs c[j,j] kept."""
+    factor = fields.money("The repair-cost scale", scale)
+    if factor.ndim or factor < 0:
+        raise ModelError(f"The repair-cost scale is {scale}. Give one number, 0 or more.")
+    cost = model.cost.copy()
+    cost[np.isfinite(cost) & ~np.eye(len(cost), dtype=bool)] *= factor
+    return model.replace(cost=cost)
+
+
 def with_uncertain_theta(model: Model, *, values: Any, transition: Any) -> Model:
     """The model with a site value Θ that moves as a Markov chain of its own.
 
