@@ -9,6 +9,7 @@ from amlib.errors import ConvergenceError, ModelError, ModelWarning, NotApplicab
 from amlib.estimation.demand import DemandFit, fit_demand
 from amlib.estimation.hazard import fit_hazard
 from amlib.estimation.hazard_fit import HazardFit
+from amlib.files.models import load_model, save_model
 from amlib.files.table import read_table
 from amlib.model import Model
 from amlib.solvers.finite import solve_finite
@@ -17,7 +18,6 @@ from amlib.solvers.iteration import evaluate, solve
 from amlib.solvers.solution import Solution
 
 __version__ = "1.0.0"
-from amlib.files.models import load_model, save_model
 
 __all__ = [
     "ConvergenceError",

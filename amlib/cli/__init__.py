@@ -8,12 +8,14 @@ from collections.abc import Sequence
 from typing import Any
 
 from amlib import __version__
-from amlib.cli import init, reproduce
+from amlib.cli import fit, init, reproduce, solve
 from amlib.errors import ConvergenceError, ModelError
 
 COMMANDS = (
     reproduce,
     init,
+    solve,
+    fit,
 )
 
 

@@ -129,7 +129,7 @@ def _shown(cell: Any) -> Any:
     value = cell.value
     if isinstance(value, str):
         # Excel writes control characters as _x000D_.
-        return re.sub(r"_x(00[01][0-9A-F])_", lambda code: chr(int(code[1], 16)), value)
+        return re.sub(r"_x(00[01][0-9A-F]|005F)_", lambda code: chr(int(code[1], 16)), value)
     if isinstance(value, datetime):
         return str(value.date() if value.time() == time() else value)
     if isinstance(value, bool):

@@ -21,7 +21,7 @@ _OTHER_FORMATS = {
 }
 # What another code page looks like when it is read as Windows-1252.
 _NOT_WESTERN = re.compile(
-    r"[ƒ†‡ˆ‰‹›˜¤¦¨¬¯¸]|[À-ÿ]{4}|[ÂÃ][\x80-¿]|[‚„][^A-Za-z\d]|[ŒŽŠŸœžš][^\x00-\x7f]"
+    r"[ƒ†‡ˆ‰‹›˜¤¦¨¬¯¸]|[^\x00-\x7f]{4}|[ÂÃ][\x80-¿]|[‚„][^A-Za-z\d]|[ŒŽŠŸœžš][^\x00-\x7f]"
     r"|(?<![^\s,;\"\d])[”’‘•—–][^\s\d,;\"]|[‘’“”•–—][^\x00-\x7f]|‚[O-X]"
 )
 _SAMPLE = 1_000_000
@@ -78,8 +78,8 @@ def _guess(data: bytes) -> str | None:
         return "utf-8"
     lines = b"\n".join([line for line in data.splitlines() if not line.isascii()][:2000])
     japanese, western = _decoded(lines, "cp932"), _decoded(lines, "cp1252")
-    is_japanese = japanese is not None and _looks_japanese(japanese[:_SAMPLE])
     is_western = western is not None and not _NOT_WESTERN.search(western[:_SAMPLE])
+    is_japanese = japanese is not None and _looks_japanese(japanese[:_SAMPLE], is_western)
     if is_japanese == is_western:
         return None
     return "cp932" if is_japanese else "cp1252"
@@ -92,11 +92,11 @@ def _decoded(data: bytes, codec: str) -> str | None:
         return None
 
 
-def _looks_japanese(text: str) -> bool:
+def _looks_japanese(text: str, could_be_western: bool) -> bool:
     """Western letters misread as cp932 become rare kanji, or kanji inside a Latin word."""
     runs = re.findall(r"([a-zA-Z]?)([^\x00-\x7f]+)([a-z]?)", text)
     believable = sum(
-        (len(run) > 1 or not (before or after))
+        (len(run) > 1 or not (after or (before and could_be_western)))
         and any(b"\x81\x40" <= letter.encode("cp932") < b"\x98\x73" for letter in run)
         for before, run, after in runs
     )

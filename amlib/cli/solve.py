@@ -1,0 +1,125 @@
+"""`amlib solve`: the best action in each state of a model file, and what it is worth."""
+
+import argparse
+import json
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from amlib import labels
+from amlib.cells import tidy
+from amlib.errors import ModelError
+from amlib.files.model_format import not_a_number, number_in
+from amlib.files.models import load_model
+from amlib.model import Model
+from amlib.solvers.iteration import solve
+from amlib.solvers.solution import Solution, actions_in_words
+
+_SCREEN_WIDTH = 110
+
+
+def add_parser(commands: Any) -> None:
+    parser = commands.add_parser(
+        "solve",
+        help="print the best policy of a model, and its value",
+        description="Print what to do in each state, its value and the expected economic life.",
+    )
+    parser.add_argument("model", metavar="MODEL", help="a model file, .toml or .xlsx")
+    parser.add_argument(
+        "--theta", metavar="X", help="the site's value, in place of the file's; none: no conversion"
+    )
+    parser.add_argument("--json", action="store_true", help="print JSON, with tables as M×K lists")
+    parser.set_defaults(run=run)
+
+
+def run(options: argparse.Namespace) -> None:
+    model = load_model(options.model)
+    if options.theta is not None:
+        model = model.replace(theta=_theta(options.theta))
+    solution = solve(model)
+    print(_as_json(solution) if options.json else _as_text(solution))
+
+
+def _theta(text: str) -> float | None:
+    if tidy(text).casefold() == "none":
+        return None
+    if (theta := number_in(text)) is None:
+        raise ModelError(f"--theta: {not_a_number(text)} Give an amount such as 60, or none.")
+    return theta
+
+
+def _as_json(solution: Solution) -> str:
+    model, life = solution.model, solution.life.to_numpy()
+    economies, conditions = _state_names(model)
+    result = {
+        "format": 1,
+        "name": model.name,
+        "unit": model.unit,
+        "discount": model.discount,
+        "theta": np.asarray(model.theta).tolist(),
+        "economy_names": economies,
+        "condition_names": conditions,
+        "policy": solution.policy.to_numpy().tolist(),
+        "value": solution.value.to_numpy().tolist(),
+        "life": np.where(np.isfinite(life), life.astype(object), None).tolist(),  # JSON has no inf
+        "error_bound": float(solution.error_bound),
+    }
+    return json.dumps(result, allow_nan=False)
+
+
+def _state_names(model: Model) -> tuple[list[str], list[str]]:
+    m, k = model.shape
+    return labels.in_words(model.economy_names, m), labels.in_words(model.condition_names, k)
+
+
+def _as_text(solution: Solution) -> str:
+    model, value = solution.model, solution.value.to_numpy()
+    largest = np.abs(value).max()
+    decimals = int(np.clip(4 - np.floor(np.log10(largest)), 0, 12)) if largest else 0
+    tables = {
+        "action": actions_in_words(model, solution.policy.to_numpy()),
+        "value": np.vectorize(f"{{:z,.{decimals}f}}".format)(value),
+    }
+    unit = f", in {_printable(model.unit)}" if model.unit else ""
+    captions = {"action": "What to do", "value": f"Expected present value{unit}"}
+    notes = []
+    if model.theta is not None:
+        life = solution.life.to_numpy()
+        tables["life"] = np.where(np.isinf(life), "no end", np.char.mod("%.1f", life))
+        captions["life"] = "Expected periods until conversion"
+        notes = ["no end: the site may never be converted."] if np.isinf(life).any() else []
+
+    economies, conditions = (list(map(_printable, names)) for names in _state_names(model))
+    rows = pd.Index(economies, name="economic state")
+    columns = pd.Index(conditions, name="condition")
+    # Counting the least that each column takes spares a large model from being laid out twice.
+    if 8 * len(conditions) < _SCREEN_WIDTH:
+        grids = {key: _shown(pd.DataFrame(table, rows, columns)) for key, table in tables.items()}
+        if all(len(line) <= _SCREEN_WIDTH for grid in grids.values() for line in grid.split("\n")):
+            blocks = [f"{captions[key]}\n{grid}" for key, grid in grids.items()]
+            return "\n\n".join([_heading(model), *blocks, *notes])
+    states = pd.MultiIndex.from_product([rows, columns])
+    listing = pd.DataFrame({key: table.ravel() for key, table in tables.items()}, states)
+    legend = "\n".join(f"{key}: {caption}" for key, caption in captions.items())
+    return "\n\n".join([_heading(model), legend, _shown(listing.reset_index(), False), *notes])
+
+
+def _heading(model: Model) -> str:
+    if model.theta is None:
+        site = "the site cannot be converted"
+    else:
+        ends = dict.fromkeys((np.min(model.theta), np.max(model.theta)))
+        site = "converting the site yields " + " to ".join(f"{end:,.12g}" for end in ends)
+    return f"{_printable(model.name) or 'Model'}: discount factor {model.discount:g}; {site}."
+
+
+def _shown(table: pd.DataFrame, index: bool = True) -> str:
+    with pd.option_context("display.unicode.east_asian_width", True):
+        text = table.map(lambda cell: " " + _printable(cell)).to_string(index=index)
+    return "\n".join(line.rstrip() for line in text.split("\n"))
+
+
+def _printable(text: str) -> str:
+    """A name from a file, without the control characters that a terminal would obey."""
+    return "".join(letter if letter.isprintable() else " " for letter in text)

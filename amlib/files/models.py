@@ -1,0 +1,81 @@
+"""Load and save a model, as TOML or as a workbook."""
+
+from os import PathLike
+from pathlib import Path
+
+from amlib.errors import ModelError
+from amlib.fields import warn
+from amlib.files.disk import write_atomically
+from amlib.files.model_toml import from_toml, to_toml
+from amlib.files.sheets import Workbook, is_workbook
+from amlib.files.text import MEGABYTE, decode, read_bytes
+from amlib.files.workbook_reader import from_workbook
+from amlib.model import Model
+
+MAX_BYTES = 50 * MEGABYTE
+
+
+def load_model(path: str | PathLike[str]) -> Model:
+    """Read a model from a TOML file or an .xlsx workbook of at most 50 MB.
+
+    Raises
+    ------
+    ModelError
+        If the file is not a sound model. The message names the key and row, or the sheet and
+        cell, and the nearest name to a misspelt one.
+
+    See Also
+    --------
+    save_model : Writes a file to start from, with its layout explained in it.
+    """
+    path = Path(path)
+    data = read_bytes(path, MAX_BYTES)
+    if is_workbook(data):
+        model = from_workbook(Workbook(data, path.name))
+    elif path.suffix.lower() in (".xlsx", ".csv", ".tsv", ".json", ".yaml", ".yml"):
+        raise ModelError(
+            f"{path.name} is neither a TOML file nor an .xlsx workbook. "
+            "`amlib init DIR` writes a model of each kind to start from."
+        )
+    else:
+        model = from_toml(decode(data, path.name, None, "Save it as UTF-8."), path.name)
+    if 0 < (discount := model.discount) < 0.1:
+        warn(
+            f"{path.name}: discount is {discount:g}, so the future counts for almost nothing. "
+            f"For interest of {100 * discount:g}%, give {1 / (1 + discount):.4f}."
+        )
+    return model
+
+
+def save_model(model: Model, path: str | PathLike[str]) -> None:
+    """Write a model so that `load_model` gives it back exactly.
+
+    The suffix, .toml or .xlsx, chooses the format. A file already at `path` is replaced whole,
+    or left as it was if saving fails.
+
+    Examples
+    --------
+    >>> import amlib, tempfile
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     amlib.save_model(amlib.port_case(), f"{folder}/port.xlsx")
+    ...     amlib.load_model(f"{folder}/port.xlsx") == amlib.port_case()
+    True
+    """
+    if not isinstance(model, Model):
+        raise ModelError(f"save_model takes a Model and then a path, not {type(model).__name__}.")
+    path = Path(path)
+    if path.suffix.lower() == ".toml":
+        data = to_toml(model).encode()
+    elif path.suffix.lower() == ".xlsx":
+        from amlib.files.workbook_writer import to_workbook  # openpyxl is slow to import
+
+        data = to_workbook(model)
+        Workbook(data, path.name)  # refuses one that is too large to load again
+    else:
+        raise ModelError(f"Cannot tell the format of {path.name}. End its name in .toml or .xlsx.")
+    if len(data) > MAX_BYTES:
+        raise ModelError(
+            f"{path.name} would be too large to load: the limit is {MAX_BYTES // MEGABYTE} MB. "
+            "Keep the script that builds the model instead."
+        )
+    write_atomically(path, data)
