@@ -1,6 +1,5 @@
 """The economic states and their transition table π, estimated from a series of demand."""
 
-import warnings
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -8,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from amlib.errors import ModelError, ModelWarning, did_you_mean
+from amlib.errors import ModelError, did_you_mean
 from amlib.estimation.arguments import draw_count, whole_number
 from amlib.estimation.chains import (
     Autoregression,
@@ -19,6 +18,7 @@ from amlib.estimation.chains import (
 )
 from amlib.estimation.summary import Summarised, format_number
 from amlib.estimation.yearly import yearly_demand
+from amlib.fields import warn
 
 MIN_MOVES = 8
 MAX_STATES = 50
@@ -223,7 +223,7 @@ def _check_for_trend(
             "(the same percentage) to model the swings around the last year's trend, or "
             f"--trend none to keep it. In Python, trend='linear'. {' '.join(notes)}".strip()
         )
-    warnings.warn(finding, ModelWarning, stacklevel=3)
+    warn(finding)
 
 
 def _slope_stands_out(years: np.ndarray, amounts: np.ndarray) -> bool:
@@ -251,4 +251,4 @@ def _warn_of_doubts(chain: Counts | Autoregression, amounts: np.ndarray) -> None
             "below 0. Try the trend 'exponential', or the method 'counts'."
         )
     for doubt in doubts:
-        warnings.warn(doubt, ModelWarning, stacklevel=3)
+        warn(doubt)

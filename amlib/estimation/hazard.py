@@ -1,19 +1,21 @@
 """The exponential-hazard Markov model of deterioration, fitted by maximum likelihood."""
 
-import warnings
 from collections.abc import Hashable, Iterable, Mapping
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from amlib.errors import ModelError, ModelWarning
+from amlib.errors import ModelError
 from amlib.estimation.arguments import as_table
 from amlib.estimation.covariates import Covariate, read_covariates
 from amlib.estimation.hazard_fit import Effect, Estimate, HazardFit
 from amlib.estimation.likelihood import Block, blocks_of, log_likelihood
 from amlib.estimation.maximise import maximise
 from amlib.estimation.pairs import Pairs, Scale, make_pairs, read_scale
+from amlib.fields import warn
+
+BARELY_KNOWN = 1000  # the ratio of an interval's ends; one change seen gives about 50
 
 
 def fit_hazard(
@@ -80,7 +82,13 @@ def fit_hazard(
     estimate = _estimate(pairs, scale, described)
     fit = HazardFit(scale.names, len(pairs.start), pairs.left_out, estimate, estimate.means)
     for doubt in fit.unidentified.values():
-        warnings.warn(doubt, ModelWarning, stacklevel=2)
+        warn(doubt)
+    for name, low, high in fit.intervals.itertuples():
+        if high > BARELY_KNOWN * low:
+            warn(
+                f"The records barely identify the rate of leaving {name!r}: it may be anything "
+                f"from {low:.2g} to {high:.2g}. Merge it with a neighbour in order, or add records."
+            )
     return fit
 
 

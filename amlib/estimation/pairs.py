@@ -1,6 +1,5 @@
 """From inspection records to pairs of successive inspections, with an account of the rest."""
 
-import warnings
 from collections.abc import Hashable, Iterable, Mapping, Sequence, Set
 from dataclasses import dataclass
 from typing import Any
@@ -10,7 +9,8 @@ import pandas as pd
 
 from amlib.cells import distinct_texts, find_column, is_blank, label_key, row_name, tidy
 from amlib.dates import to_years
-from amlib.errors import ModelError, ModelWarning
+from amlib.errors import ModelError
+from amlib.fields import warn
 
 MAX_CONDITIONS = 20
 NOT_APPLICABLE = "n"  # as the US National Bridge Inventory writes it
@@ -101,7 +101,9 @@ def make_pairs(
     rows = account.drop("no time", rows, np.isnan(years[rows]))
     rows = account.drop("no rating", rows, condition[rows] == -1)
     rows = account.drop(f"rating not in order ({unlisted})", rows, condition[rows] == -2)
-    rows = rows[np.lexsort((years[rows], facility[rows]))]
+    # One sort of whole numbers is quicker than np.lexsort.
+    moment = np.unique(years[rows], return_inverse=True)[1]
+    rows = rows[np.argsort(facility[rows] * len(rows) + moment, kind="stable")]
     rows = _without_duplicates(rows, facility, years, np.vstack([condition, covariates]), account)
 
     follows = np.diff(facility[rows]) == 0
@@ -124,12 +126,10 @@ def make_pairs(
     )
     _check_worsening(pairs, int(improved.sum()), len(records))
     if unlisted:
-        warnings.warn(
+        warn(
             f"Column {ratings.name!r} has ratings that order does not list: {unlisted}. "
             f"Their {np.sum(condition == -2):,} row(s) are left out. If they are real ratings, "
-            "add them to order, or the rates will be too low.",
-            ModelWarning,
-            stacklevel=3,
+            "add them to order, or the rates will be too low."
         )
     return pairs
 
@@ -191,8 +191,4 @@ def _check_worsening(pairs: Pairs, improved: int, records: int) -> None:
         left_out = "".join(f"\n  left out {line}" for line in describe_left_out(pairs.left_out))
         raise ModelError(f"{cause} {advice}{left_out}")
     if improved > worsened:
-        warnings.warn(
-            f"More pairs improve ({improved:,}) than worsen ({worsened:,}). {advice}",
-            ModelWarning,
-            stacklevel=4,
-        )
+        warn(f"More pairs improve ({improved:,}) than worsen ({worsened:,}). {advice}")

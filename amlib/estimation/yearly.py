@@ -1,5 +1,6 @@
 """From a series as it was recorded to one figure for each complete year."""
 
+import re
 from collections.abc import Hashable
 from typing import Any
 
@@ -109,6 +110,11 @@ def _time_headings(frame: pd.DataFrame) -> list[Hashable]:
         [label for label in frame.columns if name_key(label) in headings][:1]
         for headings in (YEAR_HEADINGS, MONTH_HEADINGS + QUARTER_HEADINGS, DATE_HEADINGS)
     )
+    # A column headed "month" may hold whole dates, like 2020-04.
+    if part and any(
+        len(re.sub(r"\D", "", text)) >= 4 for text in distinct_texts(frame[part[0]])[1]
+    ):
+        return part
     return year + part if year and part else date or year or part
 
 

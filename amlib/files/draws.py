@@ -8,15 +8,15 @@ The estimate is kept so that draws are never used with a table that was edited s
 """
 
 import json
-import warnings
-from collections.abc import Mapping
+from collections.abc import Container, Mapping
 from os import PathLike
 from pathlib import Path
 
 import numpy as np
 from scipy import sparse
 
-from amlib.errors import ModelError, ModelWarning
+from amlib.errors import ModelError
+from amlib.fields import warn
 from amlib.files.disk import write_atomically
 from amlib.files.text import MEGABYTE, read_bytes
 from amlib.model import Model
@@ -52,7 +52,9 @@ def save_draws(
     write_atomically(draws_path(model_path), text + "\n")
 
 
-def load_draws(model_path: str | PathLike[str], model: Model) -> dict[str, np.ndarray]:
+def load_draws(
+    model_path: str | PathLike[str], model: Model, wanted: Container[str] = FIELDS
+) -> dict[str, np.ndarray]:
     """The draws beside a model file, by field, or {} if it has none.
 
     A field whose table in `model` is no longer the estimate is left out with a `ModelWarning`.
@@ -62,15 +64,15 @@ def load_draws(model_path: str | PathLike[str], model: Model) -> dict[str, np.nd
         return {}
     draws = {}
     for field, (estimate, tables) in _read(path).items():
+        if field not in wanted:
+            continue
         table = _table(model, field)
         if table.shape == estimate.shape and np.abs(table - estimate).max() <= TOLERANCE:
             draws[field] = tables
         else:
-            warnings.warn(
+            warn(
                 f"The model's {field} was changed after it was estimated, so the estimation error "
-                f"in {path.name} no longer applies and is left out. Run amlib fit again.",
-                ModelWarning,
-                stacklevel=2,
+                f"in {path.name} no longer applies and is left out. Run amlib fit again."
             )
     return draws
 
@@ -88,11 +90,11 @@ def _read(path: Path) -> dict[str, tuple[np.ndarray, np.ndarray]]:
     except (ValueError, TypeError, KeyError, AttributeError, OverflowError, RecursionError):
         sound = False
     if not sound:
-        raise ModelError(f"{path.name} is damaged. Run amlib fit again, or delete it.")
+        raise ModelError(f"{path.name} is damaged. Delete it, and run amlib fit again.")
     if version != FORMAT:
         raise ModelError(
             f"{path.name} has format {version!r}, and this amlib reads format {FORMAT}. "
-            "Upgrade amlib, or run amlib fit again."
+            "Upgrade amlib, or delete it and run amlib fit again."
         )
     return fields
 

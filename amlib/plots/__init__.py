@@ -1,11 +1,14 @@
 """Plots. Each takes an optional `ax` and `lang` ("en" or "ja"), and returns its axes."""
 
 from amlib.plots.bars import comparison, value_split
+from amlib.plots.estimation import demand_fit, hazard_fit
 from amlib.plots.policies import policy
 from amlib.plots.style import numbers
 
 __all__ = [
     "comparison",
+    "demand_fit",
+    "hazard_fit",
     "numbers",
     "policy",
     "value_split",
