@@ -1,0 +1,230 @@
+"""The solution along Θ. Every line is drawn from the exact path, with no grid."""
+
+from contextlib import suppress
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+
+from amlib import fields, labels
+from amlib.analysis.path import ThetaPath, theta_path
+from amlib.errors import ModelError, NotApplicableError
+from amlib.fields import Floats
+from amlib.model import Model, state_position
+from amlib.plots import style
+from amlib.plots.action_bars import action_bars
+from amlib.solvers.independent import independent_model
+
+_MOST_BARS = 50
+_MOST_CELLS_WRITTEN = (8, 14)
+_NOISE = 1e-9  # as a share of the values that are subtracted
+
+
+def critical_theta(path: ThetaPath, ax: Axes | None = None, *, lang: str = "en") -> Axes:
+    """Draw each state's critical Θ, the lowest offer at which to convert: m across, j up.
+
+    A state with no allowed move converts at any offer, and is marked −∞.
+
+    Examples
+    --------
+    >>> import amlib, amlib.plots
+    >>> ax = amlib.plots.critical_theta(amlib.theta_path(amlib.port_case()))
+    """
+    say, model = style.speaker(lang), _model_of(path)
+    critical, (economies, conditions) = path.critical.to_numpy(), model.shape
+    m, j = np.indices(model.shape) + 1
+    ax = style.axes(ax)
+    cells = ax.pcolormesh(
+        np.arange(economies + 1) + 0.5,
+        np.arange(conditions + 1) + 0.5,
+        np.ma.masked_invalid(critical.T),
+        cmap="Blues",
+    )
+    if (np.array(model.shape) <= _MOST_CELLS_WRITTEN).all():
+        for x, y, offer in zip(m.flat, j.flat, critical.flat):
+            ink = "white" if np.isfinite(offer) and cells.norm(offer) > 0.6 else "black"
+            ax.text(x, y, _amount(offer), ha="center", va="center", size=9, color=ink)
+    title = style.with_unit(say("Critical Θ", "臨界転用便益 Θ"), model, lang)
+    ax.figure.colorbar(cells, ax=ax, label=title)
+    ax.set_title(say("The lowest offer at which to convert", "転用が最適となる最小の転用便益"))
+    style.economy_axis(ax.xaxis, model, lang)
+    style.condition_axis(ax.yaxis, model, lang)
+    plotted = {"m": m.ravel(), "j": j.ravel(), "critical_theta": critical.ravel()}
+    return style.finish(ax, pd.DataFrame(plotted))
+
+
+def policy_path(
+    path: ThetaPath, ax: Axes | None = None, *, m: Any = None, between: Any = None, lang: str = "en"
+) -> Axes:
+    """Draw the best action along Θ, with a bar for each state; at most 50 bars.
+
+    Parameters
+    ----------
+    m : optional
+        One economic state to show, by its number or label. By default, all of them.
+    between : (low, high), optional
+        The range of Θ to show. By default it holds every breakpoint.
+
+    Examples
+    --------
+    >>> import amlib, amlib.plots
+    >>> ax = amlib.plots.policy_path(amlib.theta_path(amlib.port_case()), m=3, between=(0, 120))
+    >>> amlib.plots.numbers(ax).query("j == 5")["policy"].tolist()
+    [1, 4, 0]
+    """
+    style.speaker(lang)
+    model = _model_of(path)
+    economies, conditions = model.shape
+    rows = list(range(economies))
+    if m is not None:
+        rows = [labels.position(m, model.economy_names, economies, "economic state")]
+    if (bars := len(rows) * conditions) > _MOST_BARS:
+        mend = "Give one economic state as m." if conditions <= _MOST_BARS else ""
+        raise NotApplicableError(
+            f"This chart has a bar for each state and holds {_MOST_BARS}; here there are {bars:,}. "
+            + (mend or "Read path.critical and path.solution(theta) instead.")
+        )
+    edges = _edges(path.breakpoints, between)
+    policies = np.array([path.solution(theta).policy for theta in _middles(edges)])
+    ax = style.axes(ax, (6.4, max(3.0, 1.4 + 0.19 * bars)))
+    plotted = action_bars(ax, model, edges, policies, rows, lang)
+    if m is not None:
+        words = labels.in_words(model.economy_names, economies)[rows[0]]
+        ax.set_title(f"m = {words}" if model.economy_names is None else style.plain(words))
+    _theta_axis(ax, model, edges, lang)
+    return style.finish(ax, plotted)
+
+
+def life_path(model: Model, state: Any, ax: Axes | None = None, *, lang: str = "en") -> Axes:
+    """Draw the mean economic life from `state` = (m, j) along Θ, in both models.
+
+    Life is drawn at ∞ where conversion is not certain. Where the independent model does not
+    apply, the integrated one is drawn alone.
+
+    Examples
+    --------
+    >>> import amlib, amlib.plots
+    >>> ax = amlib.plots.life_path(amlib.port_case(), (3, 3))
+    """
+    say, at = style.speaker(lang), _position(model, state)
+    paths = {"integrated": theta_path(model)}
+    with suppress(NotApplicableError):
+        paths["independent"] = theta_path(independent_model(model))
+    edges = _edges(np.concatenate([path.breakpoints for path in paths.values()]))
+    lives = {name: _lives(path, at, edges) for name, path in paths.items()}
+    longest = max(life[np.isfinite(life)].max(initial=1) for life in lives.values())
+    for_ever = 1.25 * longest
+
+    ax = style.axes(ax)
+    names = say("integrated model", "基本モデル"), say("independent model", "独立型モデル")
+    for number, (life, name) in enumerate(zip(lives.values(), names)):
+        heights = np.minimum(np.r_[life, life[-1]], for_ever)
+        ax.step(edges, heights, where="post", label=name, **style.series(number, markers=False))
+    if any(np.isinf(life).any() for life in lives.values()):
+        ticks = [tick for tick in ax.get_yticks() if 0 <= tick <= 1.1 * longest]
+        ax.set_yticks([*ticks, for_ever], [*(f"{tick:g}" for tick in ticks), "∞"])
+    ax.set_ylabel(say("Mean economic life (periods)", "期待経済的寿命（期）"))
+    ax.set_title(_state_title(model, at, lang))
+    _theta_axis(ax, model, edges, lang)
+    style.legend_below(ax)
+    return style.finish(ax, pd.DataFrame({"from": edges[:-1], "to": edges[1:], **lives}))
+
+
+def coordination(model: Model, state: Any, ax: Axes | None = None, *, lang: str = "en") -> Axes:
+    """Draw V = Ψ − Ψ̂ at `state` = (m, j) along Θ, and mark its exact peak: equation (43).
+
+    V is linear between the breakpoints of the two models, so its peak is at one of them.
+
+    Raises
+    ------
+    NotApplicableError
+        Where `theta_path` or `solve_independent` does.
+
+    Examples
+    --------
+    >>> import amlib, amlib.plots
+    >>> drawn = amlib.plots.numbers(amlib.plots.coordination(amlib.port_case(), (3, 3)))
+    >>> print("{:.2f} {:.2f}".format(*drawn.loc[drawn["coordination"].idxmax()]))
+    125.37 15.75
+    """
+    say, at = style.speaker(lang), _position(model, state)
+    apart, best = theta_path(independent_model(model)), theta_path(model)
+    edges = _edges(np.r_[best.breakpoints, apart.breakpoints])
+    together, alone = (path.value(edges)[:, at[0], at[1]] for path in (best, apart))
+    noise = _NOISE * np.abs(together).max()
+    gain = np.where(together - alone > noise, together - alone, 0)
+
+    ax = style.axes(ax)
+    name = say("$V$, from deciding together", "$V$ 同時決定の価値")
+    ax.plot(edges, gain, label=name, **style.series(0, markers=False))
+    if gain.any():
+        # V is level below the first breakpoint, so a level top is marked at its right-hand end.
+        top = np.flatnonzero(gain >= gain.max() - noise)[-1]
+        height, place = _amount(gain[top]), _amount(edges[top])
+        name = say(f"peak: {height} at Θ = {place}", f"最大値 {height}（Θ = {place}）")
+        ax.plot(edges[top], gain[top], "o", color=style.RED, label=name)
+    else:
+        words = say("V is 0 at every Θ", "すべての Θ で V = 0")
+        ax.text(0.5, 0.6, words, ha="center", transform=ax.transAxes)
+        ax.set_ylim(-0.05, 1)
+    ax.set_ylabel(style.with_unit(say("Value of coordination", "同時決定の価値"), model, lang))
+    ax.set_title(_state_title(model, at, lang))
+    _theta_axis(ax, model, edges, lang)
+    style.legend_below(ax)
+    return style.finish(ax, pd.DataFrame({"theta": edges, "coordination": gain}))
+
+
+def _model_of(path: ThetaPath) -> Model:
+    if not isinstance(path, ThetaPath):
+        raise ModelError("This plot needs a path. Pass amlib.theta_path(model).")
+    return path.model
+
+
+def _position(model: Model, state: Any) -> tuple[int, int]:
+    if not isinstance(model, Model):
+        raise ModelError("This plot needs the Model itself, not its path or its solution.")
+    return state_position(model, state)
+
+
+def _edges(breakpoints: Floats, between: Any = None) -> Floats:
+    """The two ends of the axis, with the distinct breakpoints that lie between them."""
+    points = np.sort(breakpoints)
+    points = points[np.diff(points, prepend=-np.inf) > _NOISE * np.abs(points).max(initial=0)]
+    if between is None:
+        low, high = points.min(initial=0), points.max(initial=0)
+        margin = 0.06 * (high - low) or 1
+        between = low if (points > 0).all() else low - margin, high + margin
+    ends = fields.money("between", between)
+    if ends.shape != (2,) or ends[0] >= ends[1]:
+        raise ModelError(f"between is {between!r}. Give a lower and a higher Θ, such as (0, 100).")
+    return np.r_[ends[0], points[(ends[0] < points) & (points < ends[1])], ends[1]]
+
+
+def _middles(edges: Floats) -> Floats:
+    return (edges[:-1] + edges[1:]) / 2
+
+
+def _lives(path: ThetaPath, at: tuple[int, int], edges: Floats) -> Floats:
+    """The life between each pair of edges, found once for each piece of the path."""
+    middles = _middles(edges)
+    pieces = np.searchsorted(path.breakpoints, middles)
+    _, first, piece = np.unique(pieces, return_index=True, return_inverse=True)
+    return np.array([path.solution(theta).life.to_numpy()[at] for theta in middles[first]])[piece]
+
+
+def _theta_axis(ax: Axes, model: Model, edges: Floats, lang: str) -> None:
+    ax.set_xlim(edges[0], edges[-1])
+    ax.set_xlabel(style.with_unit(style.speaker(lang)("Site value Θ", "転用便益 Θ"), model, lang))
+
+
+def _state_title(model: Model, at: tuple[int, int], lang: str) -> str:
+    m = labels.in_words(model.economy_names, model.shape[0])[at[0]]
+    j = labels.in_words(model.condition_names, model.shape[1])[at[1]]
+    return style.plain(style.speaker(lang)(f"From state ({m}, {j})", f"施設状態 ({m}, {j})"))
+
+
+def _amount(money: float) -> str:
+    """Short enough for a cell of a table, whether in yen or in hundreds of millions."""
+    form = ",.0f" if 1e3 <= abs(money) < 1e6 else ".1f" if 10 <= abs(money) < 1e3 else "z.3g"
+    return format(money, form).replace("inf", "∞").replace("-", "−")
