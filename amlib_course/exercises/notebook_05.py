@@ -1,0 +1,64 @@
+"""The solution method."""
+
+from typing import Any
+
+import numpy as np
+
+import amlib
+from amlib_course.checking import compare
+from amlib_course.reuse import from_notebook
+
+
+def exercise_1(answer: Any) -> str | None:
+    port = amlib.port_case(theta=120)
+    frozen = from_notebook("05_solution_method").two_level(port, improve_converted=False)
+    state = np.argwhere(frozen.policy != amlib.solve(port).policy.to_numpy())[0] + 1
+    return compare(
+        answer,
+        state,
+        "Hold the frozen reading's policy against that of amlib.solve, both at Θ = 120.",
+        [
+            (state - 1, "NumPy counts from 0, the paper from 1."),
+            (state[::-1], "The economic state comes first."),
+        ],
+    )
+
+
+def exercise_2(answer: Any) -> str | None:
+    port = amlib.port_case(theta=60)
+    value = np.zeros(port.shape)
+    for _ in range(1000):
+        future = port.discount * port.economy @ value @ port.deterioration.T
+        value = port.benefit[:, None] + (future[:, None, :] - port.cost).max(axis=2)
+        value[:, -1] = port.theta
+    return compare(
+        answer,
+        value[4, 2],
+        "Make `runs` False in the last column only, and hand it to best_repairs.",
+        [
+            (
+                amlib.evaluate(port, [1, 2, 3, 4, 0]).value.loc[5, 3],
+                "That is the value with no repairs. Problem (37) also chooses the best repairs.",
+            ),
+            (
+                amlib.solve(port).value.loc[5, 3],
+                "That is the best value of all. Here the operating policy is fixed by the rule.",
+            ),
+            (value[2, 4], "That is state (3, 5). The economic state comes first."),
+        ],
+    )
+
+
+def exercise_3(answer: Any) -> str | None:
+    error, delta = 0.5, amlib.port_case().discount
+    return compare(
+        answer,
+        error * (1 - delta),
+        "Add up the changes that all later backups could still make.",
+        [
+            (error, "A small change is not a small error: many more changes are to come."),
+            (error / (1 - delta), "The bound divides the change by 1 − δ. Go the other way."),
+            (error * (1 - delta) / delta, "That is right for the backup of X. We keep X itself."),
+        ],
+        within=1e-4,
+    )
