@@ -1,8 +1,10 @@
 """Repair, keep or convert: the model of Otazawa, Ishihara, Kobayashi and Kondo."""
 
 from amlib.analysis.assumptions import check_assumptions
+from amlib.analysis.estimation_error import Uncertainty, uncertainty
 from amlib.analysis.options import OptionValues, option_values
 from amlib.analysis.path import ThetaPath, theta_path
+from amlib.analysis.sensitivity import sensitivity
 from amlib.analysis.simulation import simulate
 from amlib.builders import port_case, with_parts, with_uncertain_theta
 from amlib.errors import ConvergenceError, ModelError, ModelWarning, NotApplicableError
@@ -30,6 +32,7 @@ __all__ = [
     "OptionValues",
     "Solution",
     "ThetaPath",
+    "Uncertainty",
     "check_assumptions",
     "evaluate",
     "fit_demand",
@@ -41,11 +44,13 @@ __all__ = [
     "port_case",
     "read_table",
     "save_model",
+    "sensitivity",
     "simulate",
     "solve",
     "solve_finite",
     "solve_independent",
     "theta_path",
+    "uncertainty",
     "with_parts",
     "with_uncertain_theta",
 ]

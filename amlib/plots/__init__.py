@@ -2,8 +2,10 @@
 
 from amlib.plots.bars import comparison, value_split
 from amlib.plots.estimation import demand_fit, hazard_fit
+from amlib.plots.lives import life
 from amlib.plots.path import coordination, critical_theta, life_path, policy_path
 from amlib.plots.policies import policy
+from amlib.plots.sensitivity import tornado
 from amlib.plots.style import numbers
 
 __all__ = [
@@ -12,9 +14,11 @@ __all__ = [
     "critical_theta",
     "demand_fit",
     "hazard_fit",
+    "life",
     "life_path",
     "numbers",
     "policy",
     "policy_path",
+    "tornado",
     "value_split",
 ]
