@@ -14,6 +14,7 @@ from amlib.estimation.hazard_fit import HazardFit
 from amlib.files.models import load_model, save_model
 from amlib.files.table import read_table
 from amlib.model import Model
+from amlib.running.report.page import write_report
 from amlib.solvers.finite import solve_finite
 from amlib.solvers.independent import independent_model, life_cycle_model, solve_independent
 from amlib.solvers.iteration import evaluate, solve
@@ -53,4 +54,5 @@ __all__ = [
     "uncertainty",
     "with_parts",
     "with_uncertain_theta",
+    "write_report",
 ]

@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from amlib import __version__
-from amlib.cli import fit, init, reproduce, solve
+from amlib.cli import fit, init, report, reproduce, solve
 from amlib.errors import ConvergenceError, ModelError
 
 COMMANDS = (
@@ -16,6 +16,7 @@ COMMANDS = (
     init,
     solve,
     fit,
+    report,
 )
 
 

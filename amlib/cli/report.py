@@ -1,0 +1,99 @@
+"""`amlib report`: one HTML page for a decision."""
+
+import argparse
+import warnings
+from pathlib import Path
+from typing import Any
+
+from amlib import labels
+from amlib.cells import label_key
+from amlib.cli.solve import _theta
+from amlib.errors import ModelError, ModelWarning, did_you_mean
+from amlib.files.draws import load_draws
+from amlib.files.models import load_model
+from amlib.model import Model
+from amlib.running.report.page import write_report
+
+_NAMES_SHOWN = 8
+
+
+def add_parser(commands: Any) -> None:
+    parser = commands.add_parser(
+        "report",
+        help="write one HTML page that says what to do, and how sure that is",
+        description="Write one HTML page that opens offline. It includes the estimation error "
+        "that amlib fit left beside the model, if there is any.",
+    )
+    parser.add_argument("model", metavar="MODEL", type=Path, help="a model file, .toml or .xlsx")
+    parser.add_argument(
+        "--theta", metavar="X", help="the site's value, in place of the file's; none: no conversion"
+    )
+    parser.add_argument(
+        "--out",
+        metavar="FILE",
+        type=Path,
+        help="default: MODEL with .html for its ending. Only an earlier report is replaced",
+    )
+    parser.add_argument(
+        "--state",
+        metavar="M,J",
+        help="today's economic state and condition, by name or by number from 1",
+    )
+    parser.set_defaults(run=run)
+
+
+def run(options: argparse.Namespace) -> None:
+    with warnings.catch_warnings(record=True) as doubts:
+        warnings.simplefilter("always", ModelWarning)
+        model = load_model(options.model)
+        draws = load_draws(options.model, model)
+    # Whoever is sent the page has not seen the terminal, so doubts go to both.
+    notes = [str(doubt.message) for doubt in doubts if doubt.category is ModelWarning]
+    for doubt in doubts:
+        warnings.warn(doubt.message, stacklevel=1)
+    if options.theta is not None:
+        model = model.replace(theta=_theta(options.theta))
+        notes.append(f"The site value was set for this report, in place of {options.model.name}’s.")
+    state = None if options.state is None else _state(options.state, model)
+    out = options.out or options.model.with_suffix(".html")
+    named = model.replace(name=model.name or options.model.stem)
+    write_report(named, out, state=state, notes=notes, **draws)
+    print(f"wrote {out}: open it in a browser")
+
+
+def _state(text: str, model: Model) -> tuple[int, int]:
+    """Each comma is tried as the divide, since a name may hold commas too."""
+    economies = labels.in_words(model.economy_names, model.shape[0])
+    conditions = labels.in_words(model.condition_names, model.shape[1])
+    pairs = [(text[:i], text[i + 1 :]) for i, letter in enumerate(text) if letter in ",，、"]
+    if not pairs:
+        raise ModelError(
+            f"--state is {text!r}. Give the economic state, a comma and the condition, as in 1,1."
+        )
+    for first, second in pairs:
+        if (m := _number(first, economies)) and (j := _number(second, conditions)):
+            return m, j
+    for first, second in pairs:
+        if _number(first, economies):
+            raise _unknown("condition", second, conditions)
+    raise _unknown("economic state", pairs[0][0], economies)
+
+
+def _number(text: str, words: list[str]) -> int | None:
+    """A name wins over a number, so that with ratings 5 to 1 the text 1 means rating 1."""
+    if text in words:
+        return words.index(text) + 1
+    key = label_key(text)
+    for keys in (list(map(label_key, words)), [str(n + 1) for n in range(len(words))]):
+        if keys.count(key) == 1:
+            return keys.index(key) + 1
+    return None
+
+
+def _unknown(what: str, text: str, words: list[str]) -> ModelError:
+    named = words != labels.in_words(None, len(words))
+    shown = ", ".join(map(repr, words[:_NAMES_SHOWN])) + ", …" * (len(words) > _NAMES_SHOWN)
+    names = f", or a name: {shown}.{did_you_mean(text, words)}" if named else "."
+    return ModelError(
+        f"--state: there is no {what} {text.strip()!r}. Give a number from 1 to {len(words)}{names}"
+    )
