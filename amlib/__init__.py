@@ -15,6 +15,7 @@ from amlib.files.models import load_model, save_model
 from amlib.files.table import read_table
 from amlib.model import Model
 from amlib.running.report.page import write_report
+from amlib.running.sweep import Sweep, load_sweep, sweep
 from amlib.solvers.finite import solve_finite
 from amlib.solvers.independent import independent_model, life_cycle_model, solve_independent
 from amlib.solvers.iteration import evaluate, solve
@@ -32,6 +33,7 @@ __all__ = [
     "NotApplicableError",
     "OptionValues",
     "Solution",
+    "Sweep",
     "ThetaPath",
     "Uncertainty",
     "check_assumptions",
@@ -41,6 +43,7 @@ __all__ = [
     "independent_model",
     "life_cycle_model",
     "load_model",
+    "load_sweep",
     "option_values",
     "port_case",
     "read_table",
@@ -50,6 +53,7 @@ __all__ = [
     "solve",
     "solve_finite",
     "solve_independent",
+    "sweep",
     "theta_path",
     "uncertainty",
     "with_parts",

@@ -8,13 +8,14 @@ from collections.abc import Sequence
 from typing import Any
 
 from amlib import __version__
-from amlib.cli import fit, init, report, reproduce, solve
+from amlib.cli import fit, init, report, reproduce, solve, sweep
 from amlib.errors import ConvergenceError, ModelError
 
 COMMANDS = (
     reproduce,
     init,
     solve,
+    sweep,
     fit,
     report,
 )

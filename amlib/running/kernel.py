@@ -1,37 +1,90 @@
 """Executing one notebook through papermill, in the Python that called us."""
 
+import os
+import subprocess
 import sys
+import tempfile
 from functools import cached_property
 from pathlib import Path
 from typing import Any
 
+import nbformat
 import papermill
 from jupyter_client.kernelspec import KernelSpec
 from jupyter_client.manager import AsyncKernelManager
+from nbclient.exceptions import DeadKernelError
+from papermill.exceptions import PapermillExecutionError
+
+from amlib.files.disk import write_atomically
+
+_LONGEST_SOCKET_PATH = 100
 
 
-class _ThisPython(AsyncKernelManager):
-    """Ignores registered kernels, any of which may point at another environment."""
+def _this_python(folder: Path, private: Path) -> type[AsyncKernelManager]:
+    """A kernel manager that ignores registered kernels, which may point at another environment."""
+    environment = os.environ | {
+        "PATH": os.pathsep.join([str(Path(sys.executable).parent), *os.get_exec_path()]),
+        "MPLBACKEND": "module://matplotlib_inline.backend_inline",
+        "IPYTHONDIR": str(private),  # leaves out the user's start-up scripts
+        "TMPDIR": str(private),
+    }
 
-    @cached_property
-    def kernel_spec(self) -> KernelSpec:
-        return KernelSpec(
-            argv=[sys.executable, "-m", "ipykernel_launcher", "-f", "{connection_file}"],
-            language="python",
-            env={"MPLBACKEND": "module://matplotlib_inline.backend_inline"},
-        )
+    class ThisPython(AsyncKernelManager):
+        @cached_property
+        def kernel_spec(self) -> KernelSpec:
+            launch = [sys.executable, "-m", "ipykernel_launcher", "-f", "{connection_file}"]
+            return KernelSpec(argv=launch, language="python")
+
+        async def start_kernel(self, **options: Any) -> None:  # type: ignore[override]
+            self.connection_file = str(private / "kernel.json")
+            # Kernels that start together can pick the same TCP port, but not the same file.
+            if os.name == "posix" and len(bytes(private / "socket-1")) <= _LONGEST_SOCKET_PATH:
+                self.transport, self.ip = "ipc", str(private / "socket")
+            quiet = dict.fromkeys(("stdout", "stderr"), subprocess.DEVNULL)
+            await super().start_kernel(**options, **quiet, cwd=str(folder), env=environment)
+
+    return ThisPython
 
 
 def execute(source: Path, parameters: dict[str, Any], folder: Path, target: Path | None) -> Any:
-    """Run the notebook `source` in `folder`, save it as `target` if given, and return it."""
-    return papermill.execute_notebook(
-        source,
-        target,
-        parameters,
-        kernel_name="python3",
-        kernel_manager_class=_ThisPython,
-        cwd=folder,
-        progress_bar=False,
-        request_save_on_cell_execute=False,
-        start_timeout=300,
-    )
+    """Run the notebook `source` in `folder`, and return it.
+
+    It is saved as `target`, if given, even when it fails. Threads may call this at the same time.
+    """
+    started: list[Any] = []
+
+    def save() -> None:
+        if started and target:
+            started[0].metadata.papermill.input_path = Path(source).name
+            write_atomically(target, nbformat.writes(started[0]) + "\n")
+
+    with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as private:
+        try:
+            notebook = papermill.execute_notebook(
+                str(source).replace("{", "{{").replace("}", "}}"),  # papermill fills in {names}
+                None,
+                parameters,
+                kernel_name="python3",
+                kernel_manager_class=_this_python(folder, Path(private)),
+                progress_bar=False,
+                request_save_on_cell_execute=False,
+                start_timeout=300,
+                shutdown_kernel="immediate",
+                on_notebook_start=lambda notebook: started.append(notebook),
+            )
+        except Exception:
+            save()
+            raise
+    save()
+    return notebook
+
+
+def failure_of(source: Path, parameters: dict[str, Any], folder: Path, target: Path) -> str:
+    """`execute` a notebook, and say what stopped it: "" if nothing did."""
+    try:
+        execute(source, parameters, folder, target)
+    except PapermillExecutionError as error:
+        return f"{error.ename}: {error.evalue}"
+    except DeadKernelError:
+        return "The kernel died, perhaps for lack of memory."
+    return ""

@@ -2,28 +2,35 @@
 
 import tempfile
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 
-from papermill.exceptions import PapermillExecutionError
-
 from amlib.errors import ModelError
-from amlib.running.kernel import execute
 from amlib.running.library import notebook_folder
+from amlib.running.workers import Workers, completed
 
 
 def reproduce(out: Path, lang: str, progress: Callable[[str], None]) -> None:
     """Write the figures to `out`/figures and the executed notebooks to `out`/executed."""
-    figures, executed = out.resolve() / "figures", out.resolve() / "executed"
-    executed.mkdir(parents=True, exist_ok=True)
+    out = out.resolve()
+    (out / "executed").mkdir(parents=True, exist_ok=True)
     notebooks = sorted(notebook_folder().glob("[0-9][0-9]_*.ipynb"))
-    for number, notebook in enumerate(notebooks, 1):
-        progress(f"[{number}/{len(notebooks)}] {notebook.stem}")
-        parameters = {"lang": lang, "figures_dir": str(figures)}
-        with tempfile.TemporaryDirectory() as scratch:
-            try:
-                execute(notebook, parameters, Path(scratch), executed / notebook.name)
-            except PapermillExecutionError as error:
-                raise ModelError(
-                    f"{notebook.name} failed with {error.ename}: {error.evalue}. "
-                    f"See {executed / notebook.name}."
-                ) from None
+    failures = []
+    progress(f"Running {len(notebooks)} notebooks.")
+    with Workers() as workers:
+        ended = completed(workers, partial(_run, out=out, lang=lang), notebooks)
+        for number, (notebook, future) in enumerate(ended, 1):
+            failure = future.exception() or future.result()
+            progress(f"[{number}/{len(notebooks)}] {notebook.stem}{' failed' if failure else ''}")
+            if failure:
+                failures.append(f"{notebook.name} failed: {failure}")
+    if failures:
+        raise ModelError("\n".join([*sorted(failures), f"See {out / 'executed'}."]))
+
+
+def _run(notebook: Path, out: Path, lang: str) -> str:
+    from amlib.running.kernel import failure_of  # only the workers need Jupyter
+
+    parameters = {"lang": lang, "figures_dir": str(out / "figures")}
+    with tempfile.TemporaryDirectory() as scratch:
+        return failure_of(notebook, parameters, Path(scratch), out / "executed" / notebook.name)

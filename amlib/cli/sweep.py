@@ -1,0 +1,61 @@
+"""`amlib sweep`: one executed notebook a case, and one table of them all."""
+
+import argparse
+import re
+from pathlib import Path
+from typing import Any
+
+from amlib.errors import ModelError
+
+
+def add_parser(commands: Any) -> None:
+    summary = "solve a model over a grid of Θ and other parameters"
+    parser = commands.add_parser(
+        "sweep",
+        help=summary,
+        description=f"{summary}. VALUES is a list (0,60,120) or a range with its end (0:300:20).",
+        epilog="If a sweep is stopped, the same command runs what is missing.",
+    )
+    # Otherwise argparse takes -60:60:20 and -5,0 for options. It has no public setting for this.
+    parser._negative_number_matcher = re.compile(r"-\.?\d")
+    add = parser.add_argument
+    many: dict[str, Any] = {"action": "append", "default": []}
+    add("--out", metavar="DIR", type=Path, required=True, help="a new or empty folder")
+    add("--theta", metavar="VALUES", help="the site values Θ", **many)
+    others = "discount, repair_cost_scale, model_file or lang; may be repeated"
+    add("--set", metavar="NAME=VALUES", help=others, **many)
+    add("--grid", metavar="FILE", type=Path, help="a YAML file of parameters and their values")
+    add("--model", metavar="FILE", type=Path, help="TOML or .xlsx (default: the port)", **many)
+    add("--notebook", metavar="FILE", type=Path, help="your own copy of the case notebook")
+    add("--no-notebooks", action="store_true", help="write the same table with no kernels")
+    add("--jobs", metavar="N", type=int, help="cases to run at once (default: one a core)")
+    add("--scheduler", metavar="ADDRESS", help="run on this Dask scheduler's workers")
+    add("--quiet", action="store_true", help="show no progress bar")
+    parser.set_defaults(run=run)
+
+
+def run(options: argparse.Namespace) -> None:
+    from amlib.running.sweep.grid import read_grid
+    from amlib.running.sweep.plan import make_plan
+    from amlib.running.sweep.run import failure_list, run_plan
+
+    given: list[tuple[str, Any]] = [("theta", values) for values in options.theta]
+    for setting in options.set:
+        name, equals, values = setting.partition("=")
+        if not equals:
+            raise ModelError(f"--set {setting} has no values. Write --set discount=0.94,0.96.")
+        given.append((name, values))
+    given += read_grid(options.grid) if options.grid else []
+    given += [("model_file", options.model)] if options.model else []
+    plan = make_plan(given, options.notebook, not options.no_notebooks)
+    try:
+        failures = run_plan(plan, options.out, options.jobs, options.scheduler, not options.quiet)
+    except KeyboardInterrupt:
+        print("Finished cases are kept. The same command runs the rest.")
+        raise
+    done = len(plan.cases) - len(failures)
+    print(
+        f"{done:,} of {len(plan.cases):,} cases are in {options.out / 'results.csv'}.", flush=True
+    )
+    if failures:
+        raise ModelError(failure_list(failures, plan, options.out))

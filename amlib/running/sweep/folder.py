@@ -1,0 +1,215 @@
+"""A sweep's folder: claiming it, keeping each result as it comes, and writing the table."""
+
+import csv
+import io
+import json
+import uuid
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from itertools import count
+from pathlib import Path
+from typing import Any
+
+import amlib
+from amlib.errors import ModelError
+from amlib.fields import warn
+from amlib.files.disk import PARTIAL_SUFFIX, write_atomically
+from amlib.running.sweep.case import cell, csv_text
+from amlib.running.sweep.job import Outcome
+from amlib.running.sweep.plan import Plan, digest
+
+FORMAT = 1
+MANIFEST, TABLE = "sweep.json", "results.csv"
+_KEYS = {"amlib", "inputs", "parameters", "unit", "finished", "cases", "failures", "versions"}
+_LOCK, _PARTS = ".lock", ".parts"
+_LITTER = (_LOCK, ".DS_Store", "Thumbs.db", "desktop.ini", ".gitkeep")
+_PARTIALS = f".{'?' * 32}{PARTIAL_SUFFIX}"
+
+
+def read_manifest(folder: Path) -> dict[str, Any]:
+    """The contents of sweep.json, if it is one that this version can read."""
+    try:
+        manifest = json.loads((folder / MANIFEST).read_bytes())
+        version = manifest["amlib_sweep_format"]
+    except (FileNotFoundError, NotADirectoryError, ValueError, LookupError, TypeError):
+        version = None
+    if version is None or (version == FORMAT and not _KEYS <= manifest.keys()):
+        raise ModelError(f"{folder} is not a sweep's folder: it has no sound {MANIFEST}.")
+    if version != FORMAT:
+        raise ModelError(
+            f"{folder} is a sweep in format {version}, and this amlib reads format {FORMAT}. "
+            "Upgrade amlib."
+        )
+    return manifest
+
+
+@contextmanager
+def claimed(path: Path, plan: Plan) -> Iterator["Folder"]:
+    """The folder for this plan, locked against other sweeps until the process lets go or dies."""
+    from filelock import FileLock, Timeout
+
+    _earlier_manifest(path)  # someone else's folder does not even get a lock file
+    path.mkdir(parents=True, exist_ok=True)
+    try:
+        lock = FileLock(path / _LOCK).acquire(timeout=0)
+    except Timeout:
+        raise ModelError(f"Another sweep is running in {path}. Wait for it to end.") from None
+    with lock:
+        yield Folder(path, plan)
+
+
+class Folder:
+    """A case is done once its rows are in a part file, which is written after its notebook."""
+
+    def __init__(self, path: Path, plan: Plan) -> None:
+        self.path, self.plan = path, plan
+        self.failures: dict[str, str] = {}
+        self._tables: dict[str, str] = {}
+        self._versions: list[dict[str, str]] = []
+        earlier = _earlier_manifest(path) or {}
+        for part in sorted((path / _PARTS).glob("*.json")):
+            with suppress(ValueError, TypeError):  # a damaged part's cases run again
+                self._remember(Outcome(**json.loads(part.read_bytes())))
+        if earlier:
+            self._refuse_other_work(earlier)
+        for stale in earlier.get("failures", {}).keys() - plan.cases.keys():
+            self._notebook(Path(stale).name).unlink(missing_ok=True)
+        for partial in path.rglob(_PARTIALS):
+            partial.unlink()
+        self._table_digest = earlier.get("table")
+        self._write_manifest(finished=False)
+        for name, data in plan.models.items():
+            known = earlier.get("inputs", {}).get("models", {}).get(name)
+            _replace(path / "cases" / name, data, known)
+
+    def missing(self) -> list[str]:
+        """The cases still to run. Those that failed before get another try."""
+        return [
+            name
+            for name in self.plan.cases
+            if name not in self._tables
+            or (self.plan.notebook and not self._notebook(name).exists())
+        ]
+
+    def keep(self, outcome: Outcome) -> None:
+        for name, notebook in outcome.notebooks.items():
+            write_atomically(self._notebook(name), notebook)
+        if outcome.tables:
+            part = json.dumps({"tables": outcome.tables, "versions": outcome.versions})
+            write_atomically(self.path / _PARTS / f"{uuid.uuid4().hex}.json", part)
+        self._remember(outcome)
+
+    def finish(self) -> None:
+        """Write results.csv in the order of the grid, whatever order the cases ended in."""
+        table = csv_text(self._rows())
+        # Excel takes a file for UTF-8 only if it has a byte-order mark.
+        data = table.encode("utf-8" if table.isascii() else "utf-8-sig")
+        _replace(self.path / TABLE, data, self._table_digest)
+        self._table_digest = digest(data)
+        self._write_manifest(finished=True)
+
+    def _rows(self) -> Iterator[list[str]]:
+        done = self._done()
+        headers = {tuple(next(_parsed(self._tables[name]))): None for name in done}
+        columns = _merged(headers or [("theta", "m", "j", "policy", "value")])
+        swept = [name for name in self.plan.axes if name not in columns]
+        yield ["case", *swept, *columns]
+        for name in done:
+            header, *rows = _parsed(self._tables[name])
+            start = [name, *(cell(self.plan.cases[name][each]) for each in swept)]
+            for row in filter(None, rows):
+                cells = dict(zip(header, row))
+                yield start + [cells.get(column, "") for column in columns]
+
+    def _done(self) -> list[str]:
+        return [
+            name for name in self.plan.cases if name in self._tables and name not in self.failures
+        ]
+
+    def _notebook(self, name: str) -> Path:
+        return self.path / "cases" / f"{name}.ipynb"
+
+    def _remember(self, outcome: Outcome) -> None:
+        self._tables |= outcome.tables
+        self.failures |= outcome.failures
+        if outcome.versions and outcome.versions not in self._versions:
+            self._versions.append(outcome.versions)
+
+    def _refuse_other_work(self, earlier: dict[str, Any]) -> None:
+        held = self._tables.keys() | earlier["cases"].keys()
+        if not held:
+            return
+        before, now = earlier["inputs"], self.plan.digests()
+        if before["models"] != now["models"]:
+            problem = "of another model, or the model file has changed"
+        elif (before["notebook"] is None) != (now["notebook"] is None):
+            problem = f"made {'with' if before['notebook'] else 'without'} notebooks"
+        elif before["notebook"] != now["notebook"]:
+            problem = "of another notebook, or the notebook has changed"
+        elif earlier["amlib"] != amlib.__version__:
+            problem = f"made by amlib {earlier['amlib']}"
+        elif left_out := held - self.plan.cases.keys():
+            problem = f"with cases that this grid leaves out, such as {min(left_out)}"
+        else:
+            return
+        raise ModelError(
+            f"{self.path} holds a sweep {problem}. Nothing was run or overwritten. "
+            "Give a new folder, or delete this one."
+        )
+
+    def _write_manifest(self, finished: bool) -> None:
+        cases = self.plan.cases
+        manifest = {
+            "amlib_sweep_format": FORMAT,
+            "amlib": amlib.__version__,
+            "finished": finished,
+            "inputs": self.plan.digests(),
+            "table": self._table_digest,
+            "unit": self.plan.unit,
+            "versions": self._versions,
+            "parameters": self.plan.axes,
+            "failures": {name: self.failures[name] for name in cases if name in self.failures},
+            "cases": {name: cases[name] for name in self._done()},
+        }
+        text = json.dumps(manifest, indent=1, ensure_ascii=False)
+        write_atomically(self.path / MANIFEST, text + "\n")
+
+
+def _earlier_manifest(path: Path) -> dict[str, Any] | None:
+    if path.is_file():
+        raise ModelError(f"{path} is a file. Give a folder for the sweep.")
+    names = [each.name for each in path.glob("*") if not each.match(_PARTIALS)]
+    if MANIFEST in names:
+        return read_manifest(path)
+    if others := sorted(set(names).difference(_LITTER)):
+        raise ModelError(
+            f"{path} holds other work, such as {others[0]}. Nothing was run or overwritten. "
+            "Give a new or empty folder."
+        )
+    return None
+
+
+def _replace(path: Path, data: bytes, known: str | None) -> None:
+    """Write a file, first setting aside any version of it that the user has edited."""
+    present = digest(path.read_bytes()) if path.exists() else None
+    if present == digest(data):
+        return
+    if present not in (None, known):
+        spares = (path.with_stem(f"{path.stem}-edited-{n}") for n in count(1))
+        spare = path.rename(next(each for each in spares if not each.exists()))
+        warn(f"{path} had been edited. Your version is kept as {spare.name}.")
+    write_atomically(path, data)
+
+
+def _parsed(table: str) -> Iterator[list[str]]:
+    return csv.reader(io.StringIO(table))
+
+
+def _merged(headers: Any) -> list[str]:
+    """Every heading once, each new one placed after its neighbour."""
+    merged: list[str] = []
+    for header in headers:
+        for position, name in enumerate(header):
+            if name not in merged:
+                merged.insert(merged.index(header[position - 1]) + 1 if position else 0, name)
+    return merged

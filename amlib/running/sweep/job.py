@@ -1,0 +1,99 @@
+"""What a worker does. Bytes come in and bytes go out, so no disk need be shared."""
+
+import csv
+import io
+import platform
+import tempfile
+from contextlib import suppress
+from dataclasses import dataclass, field
+from functools import cache
+from importlib import metadata
+from pathlib import Path
+from typing import Any
+
+import amlib
+from amlib.errors import ConvergenceError, ModelError
+from amlib.model import Model
+from amlib.running.sweep.case import NUMBERS, case_csv, case_model, case_table
+
+REQUIRED = ("theta", "m", "j", "value", "policy")
+_LIBRARIES = ("numpy", "scipy", "pandas", "matplotlib", "papermill", "ipykernel")
+
+
+@dataclass(frozen=True)
+class Job:
+    """One case with its notebook, or a batch of cases with none."""
+
+    cases: dict[str, dict[str, Any]]
+    models: dict[str, bytes]
+    notebook: bytes | None
+    version: str
+
+
+@dataclass
+class Outcome:
+    """By the name of the case: its CSV text or why it failed, and its executed notebook."""
+
+    tables: dict[str, str] = field(default_factory=dict)
+    failures: dict[str, str] = field(default_factory=dict)
+    notebooks: dict[str, bytes] = field(default_factory=dict)
+    versions: dict[str, str] = field(default_factory=dict)
+
+
+def run_job(job: Job) -> Outcome:
+    if job.version != amlib.__version__:
+        problem = f"Its worker has amlib {amlib.__version__}. Install {job.version} there."
+        return Outcome(failures=dict.fromkeys(job.cases, problem))
+    outcome = Outcome(versions=_versions())
+    with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as scratch:
+        for name, data in job.models.items():
+            Path(scratch, name).write_bytes(data)
+        if job.notebook:
+            _run_notebook(job, job.notebook, Path(scratch), outcome)
+        else:
+            _solve_directly(job, Path(scratch), outcome)
+    return outcome
+
+
+def _run_notebook(job: Job, notebook: bytes, scratch: Path, outcome: Outcome) -> None:
+    from amlib.running.kernel import failure_of
+
+    [(name, parameters)] = job.cases.items()
+    source, target = scratch / "case.ipynb", scratch / "executed.ipynb"
+    results = scratch / "case-results.csv"
+    source.write_bytes(notebook)
+    failure = failure_of(source, parameters | {"results_file": results.name}, scratch, target)
+    outcome.notebooks[name] = target.read_bytes()
+    table = results.read_text(encoding="utf-8-sig") if results.exists() else ""
+    if failure:
+        outcome.failures[name] = failure.removeprefix("ModelError: ")
+    elif not set(REQUIRED) <= set(next(csv.reader(io.StringIO(table)), [])):
+        columns = ", ".join(REQUIRED)
+        outcome.failures[name] = f"The notebook must write the columns {columns} to results_file."
+    else:
+        outcome.tables[name] = table
+
+
+def _solve_directly(job: Job, scratch: Path, outcome: Outcome) -> None:
+    @cache
+    def loaded(file: str | None) -> Model:
+        return case_model(scratch / file if file else None)
+
+    for name, parameters in job.cases.items():
+        theta, discount, scale = map(parameters.get, NUMBERS)
+        try:
+            model = case_model(loaded(parameters.get("model_file")), theta, discount, scale)
+            outcome.tables[name] = case_csv(case_table(model, scale))
+        except ModelError as error:
+            outcome.failures[name] = str(error)
+        except (ConvergenceError, ArithmeticError, MemoryError, ValueError) as error:
+            outcome.failures[name] = f"{type(error).__name__}: {error}"
+
+
+@cache
+def _versions() -> dict[str, str]:
+    versions = {"amlib": amlib.__version__, "python": platform.python_version()}
+    for library in _LIBRARIES:
+        with suppress(metadata.PackageNotFoundError):
+            versions[library] = metadata.version(library)
+    return versions

@@ -1,0 +1,154 @@
+"""Running a sweep: what is missing goes to the workers, and what comes back is kept."""
+
+import math
+import sys
+from collections.abc import Iterator, Mapping
+from concurrent.futures import CancelledError, Executor, ThreadPoolExecutor
+from contextlib import AbstractContextManager
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+import amlib
+from amlib.errors import ModelError
+from amlib.fields import warn, whole_number
+from amlib.model import Model
+from amlib.running.sweep.folder import claimed
+from amlib.running.sweep.grid import read_grid
+from amlib.running.sweep.job import Job, Outcome, run_job
+from amlib.running.sweep.plan import Plan, make_plan
+from amlib.running.sweep.results import Sweep, load_sweep
+from amlib.running.workers import Workers, cluster, completed
+
+# About this many rows, with no notebooks, are solved sooner than a worker could start.
+_ROWS_A_BATCH = 2_000
+_FAILURES_LISTED = 50
+
+
+def sweep(
+    out: str | PathLike[str],
+    grid: Mapping[str, Any] | str | PathLike[str] | None = None,
+    *,
+    model: Model | str | PathLike[str] | None = None,
+    notebook: str | PathLike[str] | None = None,
+    notebooks: bool = True,
+    jobs: int | None = None,
+    scheduler: str | None = None,
+    progress: bool = True,
+    **parameters: Any,
+) -> Sweep:
+    """Run the case notebook for every combination of parameters, and gather one table.
+
+    The same call again runs only what is missing. A case that fails stops no other: it is listed
+    in the result's `failures`, with a warning.
+
+    Parameters
+    ----------
+    out : path
+        A new or empty folder, or that of an earlier run of this sweep.
+    grid : dict or path, optional
+        Parameters and their values, or a YAML file of them.
+    model : Model or path, optional
+        By default, the paper's port.
+    notebook : path, optional
+        Your own copy of the case notebook.
+    notebooks : bool
+        False writes the same table with no kernels.
+    jobs : int, optional
+        How many cases to run at once; by default, one a core.
+    scheduler : str, optional
+        The address of a Dask scheduler whose workers are to run the cases.
+    progress : bool
+        Whether to show a progress bar.
+    **parameters
+        `theta`, `discount`, `repair_cost_scale`, `model_file` or `lang`: one value, a list or
+        array, or a range that includes its end, such as "0:300:20". None is the model's own value.
+
+    Raises
+    ------
+    ModelError
+        Before anything runs, if the grid is unsound or the folder holds other work.
+
+    Examples
+    --------
+    >>> import amlib, tempfile
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     done = amlib.sweep(folder, theta=[0, 60, 120], notebooks=False, progress=False)
+    >>> done.results.query("m == 3 and j == 3").policy.tolist()
+    [1, 3, 3]
+    """
+    given: list[tuple[str, Any]] = [*parameters.items()]
+    if grid is not None:
+        given += grid.items() if isinstance(grid, Mapping) else read_grid(grid)
+    if model is not None:
+        given.append(("model_file", [model]))
+    plan = make_plan(given, notebook, notebooks)
+    if failures := run_plan(plan, Path(out), jobs, scheduler, progress):
+        warn(failure_list(failures, plan, Path(out)))
+    return load_sweep(out)
+
+
+def run_plan(
+    plan: Plan, out: Path, jobs: int | None, scheduler: str | None, progress: bool
+) -> dict[str, str]:
+    """Bring the folder `out` up to the plan, and return the failures."""
+    from tqdm import tqdm
+
+    if jobs is not None and scheduler:
+        raise ModelError("jobs counts this machine's workers. With a scheduler, leave it out.")
+    jobs = None if jobs is None else whole_number("jobs", jobs)
+    with claimed(out, plan) as folder:
+        missing = folder.missing()
+        with (
+            _executor(plan, len(missing), jobs, scheduler) as executor,
+            tqdm(
+                total=len(plan.cases),
+                initial=len(plan.cases) - len(missing),
+                unit="case",
+                disable=not progress,
+                mininterval=0.1 if sys.stderr and sys.stderr.isatty() else 2,
+            ) as bar,
+        ):
+            for job, future in completed(executor, run_job, _jobs(plan, missing)):
+                try:
+                    outcome = future.result()
+                except CancelledError:
+                    raise ModelError(
+                        "The scheduler was lost. Run the same command again to go on."
+                    ) from None
+                except Exception as error:
+                    outcome = Outcome(failures=dict.fromkeys(job.cases, f"Not run: {error}"))
+                folder.keep(outcome)
+                bar.update(len(job.cases))
+        folder.finish()
+    return {name: folder.failures[name] for name in plan.cases if name in folder.failures}
+
+
+def failure_list(failures: dict[str, str], plan: Plan, out: Path) -> str:
+    """The failed cases and their reasons, for the end of a run."""
+    lines = [f"{len(failures):,} of {len(plan.cases):,} cases failed:"]
+    lines += [f"  {name}: {reason}" for name, reason in failures.items()][:_FAILURES_LISTED]
+    if len(failures) > _FAILURES_LISTED:
+        lines.append(f"  The rest are listed in {out / 'sweep.json'}.")
+    if plan.notebook:
+        lines.append(f"Their notebooks are in {out / 'cases'}.")
+    return "\n".join(lines)
+
+
+def _executor(
+    plan: Plan, missing: int, jobs: int | None, scheduler: str | None
+) -> AbstractContextManager[Executor]:
+    if scheduler and missing:
+        return cluster(scheduler)
+    if not plan.notebook and missing * plan.states <= _ROWS_A_BATCH:
+        return ThreadPoolExecutor(1)
+    return Workers(jobs)
+
+
+def _jobs(plan: Plan, names: list[str]) -> Iterator[Job]:
+    size = 1 if plan.notebook else min(100, math.ceil(_ROWS_A_BATCH / plan.states))
+    for start in range(0, len(names), size):
+        cases = {name: plan.cases[name] for name in names[start : start + size]}
+        needed = {case.get("model_file") for case in cases.values()}
+        models = {name: data for name, data in plan.models.items() if name in needed}
+        yield Job(cases, models, plan.notebook, amlib.__version__)

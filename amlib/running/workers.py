@@ -1,0 +1,171 @@
+"""Where jobs run: on this machine's cores or on a Dask cluster, behind one `Executor`."""
+
+import os
+import pickle
+import shutil
+import subprocess
+import sys
+import tempfile
+import threading
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import FIRST_COMPLETED, Executor, Future, ThreadPoolExecutor, wait
+from contextlib import contextmanager, suppress
+from itertools import islice
+from queue import SimpleQueue
+from typing import IO, Any, TypeVar
+
+from amlib.errors import ModelError
+from amlib.fields import warn
+
+Job = TypeVar("Job")
+_MOST_IN_FLIGHT = 256
+# Each worker has one core, and sums in the same order on every run.
+_ONE_THREAD = {f"{library}_NUM_THREADS": "1" for library in ("OMP", "OPENBLAS", "MKL")}
+
+
+class Workers(ThreadPoolExecutor):
+    """Runs each call in one of `count` other processes, by default one a core.
+
+    A worker stops, with its kernel, as soon as the pipe from its parent closes. So an ordinary
+    end, Ctrl-C and kill -9 all clean up in the same way. Unlike with `ProcessPoolExecutor`, a
+    worker that dies costs only its own call, and the caller's script needs no `__main__` guard.
+    """
+
+    def __init__(self, count: int | None = None) -> None:
+        super().__init__(count or cores())
+        self._processes: dict[int, subprocess.Popen[bytes]] = {}
+        self._starting = threading.Lock()
+        self._closed = False
+
+    def submit(self, function: Callable[..., Any], /, *args: Any, **kwargs: Any) -> Future[Any]:
+        return super().submit(self._call, (function, args, kwargs))
+
+    def __exit__(self, *_: object) -> None:
+        """Stop at once, whatever is still running."""
+        with self._starting:
+            self._closed = True
+        self.shutdown(wait=False, cancel_futures=True)
+        for process in list(self._processes.values()):
+            _close(process.stdin)
+        self.shutdown()
+        for process in self._processes.values():
+            process.wait()
+            _close(process.stdout)
+
+    def _call(self, call: tuple[Any, ...]) -> Any:
+        process: Any = self._own_process()
+        try:
+            pickle.dump(call, process.stdin)
+            process.stdin.flush()
+            result, error = pickle.load(process.stdout)
+        except (EOFError, OSError, ValueError, pickle.UnpicklingError):
+            _close(process.stdin)
+            _close(process.stdout)
+            raise ChildProcessError(f"its worker ended with code {process.wait()}.") from None
+        if error:
+            raise error
+        return result
+
+    def _own_process(self) -> subprocess.Popen[bytes]:
+        thread = threading.get_ident()
+        with self._starting:
+            if self._closed:
+                raise ChildProcessError("the workers have been stopped.")
+            if thread not in self._processes or self._processes[thread].poll() is not None:
+                self._processes[thread] = subprocess.Popen(
+                    [sys.executable, "-P", "-c", f"import {__name__} as w; w._serve()"],
+                    stdin=subprocess.PIPE,
+                    stdout=subprocess.PIPE,
+                    stderr=subprocess.DEVNULL,
+                    env=os.environ | _ONE_THREAD,
+                    # Out of the terminal's reach, so that it lives to stop its kernel.
+                    start_new_session=True,
+                    creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
+                )
+            return self._processes[thread]
+
+
+@contextmanager
+def cluster(address: str) -> Iterator[Executor]:
+    """The workers of the Dask scheduler at `address`."""
+    try:
+        from distributed import Client
+    except ImportError:
+        raise ModelError("A scheduler needs Dask: pip install distributed") from None
+    try:
+        client = Client(address, set_as_default=False)
+    except (OSError, ValueError) as error:
+        raise ModelError(
+            f"No Dask scheduler answers at {address} ({error}). "
+            "Give the address that `dask scheduler` prints, such as tcp://127.0.0.1:8786."
+        ) from None
+    with client:
+        if not client.nthreads():
+            warn(f"The scheduler at {address} has no workers yet. Waiting for one.")
+        executor = client.get_executor(pure=False)
+        try:
+            yield executor
+        finally:
+            with suppress(Exception):  # the scheduler may be gone
+                executor.shutdown(wait=False)
+
+
+def completed(
+    executor: Executor, function: Callable[[Job], Any], jobs: Iterable[Job]
+) -> Iterator[tuple[Job, Future[Any]]]:
+    """Each job with its future, as it ends. Few are held at once, so memory stays small."""
+    waiting, running = iter(jobs), dict[Future[Any], Job]()
+    while True:
+        for job in islice(waiting, _MOST_IN_FLIGHT - len(running)):
+            running[executor.submit(function, job)] = job
+        if not running:
+            return
+        # With no time-out, Windows would not let Ctrl-C through.
+        for future in wait(running, timeout=1, return_when=FIRST_COMPLETED).done:
+            yield running.pop(future), future
+
+
+def cores() -> int:
+    """How many cores this process may use."""
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def _close(pipe: IO[bytes] | None) -> None:
+    if pipe:
+        with suppress(OSError):
+            pipe.close()
+
+
+def _serve() -> None:
+    """A worker's life: hand each call to a thread, and clean up when the parent's pipe closes."""
+    import psutil
+
+    answers = os.fdopen(os.dup(1), "wb")
+    os.dup2(2, 1)  # a stray print must not get in among the answers
+    tempfile.tempdir = scratch = tempfile.mkdtemp(prefix="amlib")
+    calls: SimpleQueue[Any] = SimpleQueue()
+    threading.Thread(target=_answer, args=(calls, answers), daemon=True).start()
+    try:
+        while True:
+            calls.put(pickle.load(sys.stdin.buffer))
+    finally:
+        while kernels := psutil.Process().children(recursive=True):
+            for kernel in kernels:
+                with suppress(psutil.Error):
+                    kernel.kill()
+            psutil.wait_procs(kernels, timeout=1)
+        shutil.rmtree(scratch, ignore_errors=True)
+        os._exit(0)
+
+
+def _answer(calls: SimpleQueue[Any], answers: IO[bytes]) -> None:
+    while True:
+        function, args, kwargs = calls.get()
+        try:
+            answer = pickle.dumps((function(*args, **kwargs), None))
+        except OSError as error:
+            answer = pickle.dumps((None, error))
+        except BaseException as error:  # not every exception survives pickling
+            answer = pickle.dumps((None, ChildProcessError(f"{type(error).__name__}: {error}")))
+        answers.write(answer)
+        answers.flush()

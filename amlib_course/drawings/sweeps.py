@@ -1,0 +1,97 @@
+"""The pictures of one case and of a sweep."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.ticker import MaxNLocator
+
+from amlib import plots
+from amlib.errors import ModelError
+from amlib.plots import style
+from amlib.running.sweep import Sweep
+from amlib.solvers.solution import Solution
+
+_MOST_LINES = 6
+_MOST_MARKERS = 40
+
+
+def case_policies(best: Solution, apart: Solution | None, *, lang: str = "en") -> Axes:
+    """The integrated policy, beside the independent one if there is one."""
+    say = style.speaker(lang)
+    axes = style.panels(1 if apart is None else 2)
+    plots.policy(best, axes[0], title=say("Integrated model", "基本モデル"), lang=lang)
+    if apart is not None:
+        plots.policy(apart, axes[1], title=say("Independent model", "独立型モデル"), lang=lang)
+    return axes[0]
+
+
+def varied(done: Sweep) -> list[str]:
+    """The parameters that take several values, or else those that were set."""
+    several = [name for name, values in done.parameters.items() if len(values) > 1]
+    return several or list(done.parameters)[:1]
+
+
+def one_state(done: Sweep, m: Any, j: Any) -> pd.DataFrame:
+    """The rows of state (m, j), one for each case."""
+    results = done.results
+    if results.empty:
+        raise ModelError("Every case of this sweep failed, so there is nothing to summarise.")
+    rows = results[(results["m"].astype(str) == str(m)) & (results["j"].astype(str) == str(j))]
+    if rows.empty:
+        raise ModelError(
+            f"This sweep has no state ({m}, {j}). Give m from 1 to {results['m'].max()} "
+            f"and j from 1 to {results['j'].max()}."
+        )
+    return rows.reset_index(drop=True)
+
+
+def along(
+    done: Sweep, rows: pd.DataFrame, column: str, ax: Axes | None = None, *, lang: str = "en"
+) -> Axes:
+    """A column against the first varied parameter, with a line for each setting of the others."""
+    say, ax = style.speaker(lang), style.axes(ax)
+    unit = "億円" if (lang, done.unit) == ("ja", "100 million yen") else style.plain(done.unit)
+    money = f" ({unit})" if unit else ""
+    titles = {
+        "theta": say("Site value Θ", "転用便益 Θ") + money,
+        "discount": say("Discount factor δ", "割引因子 δ"),
+        "repair_cost_scale": say("Repair-cost scale", "修繕費用の倍率"),
+        "value": say("Value Ψ", "期待プロジェクト価値 Ψ") + money,
+        "coordination": say("Coordination V", "同時決定の価値 V") + money,
+        "life": say("Economic life (periods)", "経済的寿命（期）"),
+        "converting": say("States that convert", "転用する状態の数"),
+    }
+    x, *others = varied(done)
+    numeric = rows[x].dtype.kind in "if"
+    rows = rows.sort_values(x, kind="stable") if numeric else rows.fillna({x: "None"})
+    lines = list(rows.groupby(others, sort=False, dropna=False)) if others else [((), rows)]
+    if len(lines) > _MOST_LINES:
+        count = f"{_MOST_LINES} / {len(lines)}"
+        ax.set_title(say(f"Lines shown: {count}", f"表示した線の数: {count}"))
+        lines = [lines[i] for i in np.linspace(0, len(lines) - 1, _MOST_LINES).astype(int)]
+    for number, (setting, line) in enumerate(lines):
+        label = ", ".join(f"{name} = {value}" for name, value in zip(others, setting))
+        places = line[x] if numeric else line[x].map(style.plain)
+        look = style.series(number, markers=len(line) <= _MOST_MARKERS)
+        ax.plot(places, line[column].replace(np.inf, np.nan), label=style.plain(label), **look)
+    if not np.isfinite(rows[column]).any():
+        nothing = say("No finite value", "有限の値なし")
+        ax.text(0.5, 0.5, nothing, ha="center", transform=ax.transAxes)
+    if column == "converting":
+        ax.yaxis.set_major_locator(MaxNLocator(integer=True))
+    ax.set(xlabel=titles.get(x, style.plain(x)), ylabel=titles[column])
+    if others:
+        style.legend_below(ax, columns=2 if len(others) == 1 else 1)
+    plotted = pd.concat([line for _, line in lines])[[x, *others, column]]
+    return style.finish(ax, plotted.reset_index(drop=True))
+
+
+def state_summary(done: Sweep, rows: pd.DataFrame, *, lang: str = "en") -> Axes:
+    """One state's value, gain from coordination (where defined) and economic life."""
+    columns = [name for name in ("value", "coordination", "life") if rows[name].notna().any()]
+    axes = style.panels(len(columns), sharex=True)
+    for ax, column in zip(axes, columns):
+        along(done, rows, column, ax, lang=lang)
+    return axes[0]
