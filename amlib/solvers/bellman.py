@@ -14,7 +14,7 @@ TIE = 1e-12
 EPSILON = float(np.finfo(float).eps)
 
 _MOVES_PER_BLOCK = 2**16  # half a megabyte, so that the maximum runs in cache
-_ROWS_PER_BLOCK = 64
+_ROWS_PER_BLOCK = 32
 
 
 class Bellman:
@@ -119,13 +119,16 @@ class Bellman:
         height = max(1, _MOVES_PER_BLOCK // conditions**2)
         for top in range(0, economies, height):
             rows = slice(top, top + height)
-            yield rows, worth[rows, None, :] - self.model.cost
+            # Repeating first gives NumPy long runs to subtract, and is twice as fast.
+            moves = worth[rows].repeat(conditions, axis=0).reshape(-1, conditions, conditions)
+            moves -= self.model.cost
+            yield rows, moves
 
 
 def _multiplier(economy: Any) -> Callable[[Floats], Floats]:
     """X ↦ π X. A banded π is cut into dense blocks, which BLAS multiplies far faster than CSR."""
     size = economy.shape[0]
-    if size <= 2 * _ROWS_PER_BLOCK:
+    if size <= 4 * _ROWS_PER_BLOCK:
         return (economy.toarray() if sparse.issparse(economy) else economy).dot
     spans = []
     for top in range(0, size, _ROWS_PER_BLOCK):

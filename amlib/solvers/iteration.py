@@ -9,10 +9,12 @@ from amlib.errors import ConvergenceError, ModelError
 from amlib.fields import Floats, Ints
 from amlib.model import Model, state_labels
 from amlib.solvers.bellman import TIE, Bellman
+from amlib.solvers.krylov import bicgstab
 from amlib.solvers.linear import Totals
 from amlib.solvers.solution import Solution
 
 _LOOSEST_BOUND = 1e-3
+_ROUGH_ROUNDS, _ROUGH_STEPS, _ROUGH_REDUCTION = 30, 50, 0.1
 
 
 def solve(model: Model) -> Solution:
@@ -38,11 +40,12 @@ def solve(model: Model) -> Solution:
     """
     bellman = Bellman(model)
     totals = Totals(bellman)
-    value, policy = bellman.maximise(bellman.worth(np.zeros(model.shape)))
+    value, policy = _approach(bellman, rounds=0 if totals.direct else _ROUGH_ROUNDS)
     seen = set()
     while True:
         seen.add(hash(policy.tobytes()))
-        value = totals(policy, bellman.reward_of(policy), model.discount, value)
+        accuracy = TIE * (1 - model.discount) * bellman.scale(value)
+        value = totals(policy, bellman.reward_of(policy), model.discount, value, accuracy)
         worth = bellman.worth(value)
         best, greedy = bellman.maximise(worth)
         tie = TIE * bellman.scale(value)
@@ -57,6 +60,23 @@ def solve(model: Model) -> Solution:
         value = totals(policy, bellman.reward_of(policy), model.discount, value)
         best, _ = bellman.maximise(bellman.worth(value))
     return certified(bellman, policy, value, best)
+
+
+def _approach(bellman: Bellman, rounds: int) -> tuple[Floats, Ints]:
+    """A head start: policy iteration with rough evaluations, until the policy settles."""
+    value = np.zeros(bellman.shape) + np.maximum(bellman.theta, 0)
+    best, policy = bellman.maximise(bellman.worth(value))
+    for _ in range(rounds):
+        step = bellman.step(policy, policy > 0, bellman.model.discount)
+        correction, converged = bicgstab(step, best - value, _ROUGH_REDUCTION, _ROUGH_STEPS)
+        if not converged:
+            break
+        value += correction
+        previous = policy
+        best, policy = bellman.maximise(bellman.worth(value))
+        if np.array_equal(policy, previous):
+            break
+    return best, policy
 
 
 def evaluate(model: Model, policy: Any) -> Solution:

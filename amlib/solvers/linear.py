@@ -1,7 +1,5 @@
 """The expected total of a reward under a fixed policy: X = r + δ Πᵈ X."""
 
-from collections.abc import Callable
-
 import numpy as np
 from scipy import sparse
 from scipy.linalg.lapack import dgesv
@@ -9,13 +7,12 @@ from scipy.linalg.lapack import dgesv
 from amlib.errors import ConvergenceError
 from amlib.fields import Flags, Floats, Ints
 from amlib.solvers.bellman import EPSILON, Bellman
+from amlib.solvers.krylov import Step, bicgstab
 
 DIRECT_STATES = 150
-_FACTORED_ENTRIES = 20_000_000
-_KRYLOV_STEPS = 400
-_KRYLOV_ROUNDS = 30
-
-Step = Callable[[Floats], Floats]
+_FACTORED_ENTRIES = 5_000_000
+_KRYLOV_STEPS = 1000
+_ATTEMPTS = 40
 
 
 class Totals:
@@ -46,26 +43,28 @@ class Totals:
             return self._dense(policy, running, reward, discount)
         step = self.bellman.step(policy, running, discount)
         total = reward.copy() if start is None else start.copy()
-        solve_exactly, before = None, np.inf
-        for _ in range(_KRYLOV_ROUNDS):
+        factored, before = None, np.inf
+        for attempt in range(_ATTEMPTS):
             residual = reward + step(total) - total
             size, scale = float(np.abs(residual).max()), float(np.abs(total).max())
             wanted = max(tolerance, 16 * EPSILON * scale)
-            stalled = not size < before / 2
-            if size <= wanted or (stalled and size <= self.bellman.rounding(scale)):
+            if size <= wanted or before / 2 <= size <= self.bellman.rounding(scale):
                 return total
-            if stalled and not self._krylov_failed and self._can_factor():
-                self._krylov_failed = True
+            before = size
+            if not self._krylov_failed:
+                reduction = min(0.1, 0.3 * wanted / size)
+                correction, converged = bicgstab(step, residual, reduction, _KRYLOV_STEPS)
+                total += correction
+                if converged and attempt < _ATTEMPTS // 4:
+                    continue
+                self._krylov_failed = self._can_factor()
             if self._krylov_failed:
-                solve_exactly = solve_exactly or self._factor(policy, running, discount)
-                total += solve_exactly(residual)
-            elif stalled:
-                # Plain backups cannot break down, and give BiCGSTAB a new place to start from.
-                for _ in range(_KRYLOV_STEPS):
-                    total = reward + step(total)
+                factored = factored or self._factor(policy, running, discount)
+                total += factored(reward + step(total) - total)
             else:
-                total += bicgstab(step, residual, wanted)
-            before = np.inf if stalled else size
+                # Plain backups cannot break down, and give BiCGSTAB a new place to start from.
+                for _ in range(_KRYLOV_STEPS // 4):
+                    total = reward + step(total)
         raise ConvergenceError(
             f"The value of a policy did not converge: the residual is still {size:.3g}. "
             "The chain mixes too slowly for a model this large; lower the discount factor, "
@@ -114,18 +113,3 @@ class Totals:
             return factors.solve(padded)[: self.states].reshape(residual.shape)
 
         return solve
-
-
-def bicgstab(step: Step, right: Floats, tolerance: float) -> Floats:
-    """An approximate X with X − step(X) = right, or zero if the method gets nowhere."""
-    from scipy.sparse.linalg import LinearOperator
-    from scipy.sparse.linalg import bicgstab as run
-
-    size = np.abs(right).max()
-    operator = LinearOperator(
-        (right.size, right.size), lambda x: x - step(x.reshape(right.shape)).ravel(), dtype=float
-    )
-    with np.errstate(all="ignore"):
-        x, _ = run(operator, right.ravel() / size, rtol=tolerance / size, maxiter=_KRYLOV_STEPS)
-        better = np.abs(right.ravel() / size - operator(x)).max() < 1
-    return x.reshape(right.shape) * size if better else np.zeros_like(right)
