@@ -1,0 +1,61 @@
+"""The shape of the optimal policy."""
+
+from typing import Any
+
+import numpy as np
+
+import amlib
+from amlib_course.checking import compare
+
+
+def exercise_1(answer: Any) -> str | None:
+    port = amlib.port_case(theta=200)
+    levels = amlib.solve(port).critical_levels
+    return compare(
+        answer,
+        levels,
+        "For each condition, find the highest economic state whose action is 0.",
+        [
+            (
+                levels + 1,
+                "Those are the lowest states that run. The critical level still converts.",
+            ),
+            (amlib.solve(port.replace(theta=120)).critical_levels, "Those are for Θ = 120."),
+            (amlib.solve_independent(port).critical_levels, "Those are the independent model's."),
+        ],
+    )
+
+
+def exercise_2(answer: Any) -> str | None:
+    port = amlib.port_case(theta=120)
+    later = port.economy @ amlib.solve(port).value.to_numpy() @ port.deterioration.T
+    loss = port.theta - port.benefit[1] + port.cost[4]
+    excess = loss - port.discount * later[1]
+    return compare(
+        answer,
+        excess.min(),
+        "Take both sides of (45) at m = 2 and j = 5, with the best repair.",
+        [
+            (-excess.min(), "The sign is reversed: give the loss less the future."),
+            (excess[0], "That is for a rebuild as new. Another repair does better."),
+            (loss[excess.argmin()], "That is this year's loss. Subtract the future given up."),
+            ((loss - later[1]).min(), "The future starts next year, so discount it."),
+        ],
+    )
+
+
+def exercise_3(answer: Any) -> str | None:
+    port = amlib.port_case(theta=120)
+    profit = port.benefit[:, None] - port.cost.min(axis=1)
+    bound = np.sum(profit <= (1 - port.discount) * port.theta, axis=0)
+    return compare(
+        answer,
+        bound,
+        "Since Ψ ≥ Θ, the future is worth at least δΘ. In which states must running then win?",
+        [
+            (amlib.solve(port).critical_levels, "Those are the true levels. Give the bound."),
+            (bound + 1, "Those are the lowest states sure to run. The level lies below them."),
+            (np.sum(profit <= 0, axis=0), "Waiting a year also loses the interest on Θ."),
+            ([bound[0]] * 5, "A failed pavement cannot be left: its cheapest year costs more."),
+        ],
+    )

@@ -1,0 +1,123 @@
+"""§4(1) and §4(2): the structure of the problem, and the two-level algorithm."""
+
+from collections.abc import Callable
+from functools import cache
+from typing import Any
+
+import numpy as np
+
+from amlib import Model
+from amlib.fields import Floats
+from amlib_course.ledger.algebra import above, flat, limit, moves, policy_value, running, same
+from amlib_course.ledger.claim import Finding, Slip, claim
+from amlib_course.ledger.phrases import each, share
+from amlib_course.ledger.study import Case, Study
+from amlib_course.reuse import from_notebook
+
+
+@claim("§4(1), (36)", "With the matrices (12) and (17), (20) is one equation over MK states.")
+def equation_36(study: Study) -> Finding:
+    agree = []
+    for case in study.cases:
+        chances, benefit, cost = flat(case.model, case.best.policy)
+        value = case.best.value.ravel()
+        agree.append(same(value, benefit - cost + case.model.discount * chances @ value))
+    return Finding(np.all(agree), f"Ψ solves the flat equation in {share(agree)} states.")
+
+
+@claim("§4(1), after (36)", "A policy that never changes with time is optimal.")
+def stationary_policy(study: Study) -> Finding:
+    def planned_afresh(case: Case) -> Floats:
+        start = np.zeros(case.model.shape)
+        return limit(lambda value: np.maximum(case.theta, running(case.model, value)), start)
+
+    agree = [
+        same(planned_afresh(case), policy_value(case.model, case.best.policy))
+        for case in study.cases
+    ]
+    return Finding(
+        np.all(agree),
+        "Over an ever longer horizon, plans that may differ every year tend to the value of the "
+        f"one fixed policy in {share(agree)} states.",
+    )
+
+
+def _best_given(model: Model, converts: np.ndarray, value: Floats) -> Floats:
+    """Problem (37) by Howard's method: the best repairs for a fixed set of closures."""
+
+    def improved(value: Floats) -> Floats:
+        return policy_value(model, np.where(converts, 0, moves(model, value).argmax(axis=2) + 1))
+
+    value = improved(value)
+    while above(after := improved(value), value).any():
+        value = after
+    return value
+
+
+@claim(
+    "§4(1), Property 1",
+    "Finding the best repairs for each set of closures (37), then the best set (38), solves (20).",
+)
+def property_1(study: Study) -> Finding:
+    agree, no_better = [], []
+    for case in study.cases:
+        value, converts = case.best.value, case.best.converts
+        agree.append(same(_best_given(case.model, converts, 0 * value), value))
+        for switch in np.eye(value.size, dtype=bool):
+            other = _best_given(case.model, converts ^ switch.reshape(value.shape), value)
+            no_better.append(~above(other, value).any())
+    return Finding(
+        np.all(agree) and all(no_better),
+        f"For the optimal closures, (37) gives Ψ in {share(agree)} states. Switching one state "
+        f"between closing and running gains nothing in {share(no_better)} trials.",
+    )
+
+
+@cache
+def _two_level() -> Callable[..., Any]:
+    return from_notebook("05_solution_method").two_level
+
+
+def _reading(study: Study, **reading: bool) -> Finding:
+    """One reading of the algorithm, against the reading with both corrections."""
+
+    def wrong(case: Case, **reading: bool) -> int:
+        policy = np.asarray(_two_level()(case.model, **reading).policy)
+        losing = above(case.best.value, policy_value(case.model, policy))
+        return int((losing & (policy != case.best.policy)).sum())
+
+    read = {case.theta: wrong(case, **reading) for case in study.cases}
+    mended = sum(wrong(case) for case in study.cases)
+    return Finding(
+        not any(read.values()),
+        f"States that end with a wrong action: {each(study.cases, lambda c: read[c.theta])}. "
+        f"With both corrections to the algorithm, {mended} in all.",
+        corrected=not mended,
+    )
+
+
+@claim(
+    "§4(2), step 2 and (40)",
+    "Repeating the backup (40) until the repairs stop changing gives the best repairs.",
+    Slip(
+        "one backup is not enough",
+        "Evaluate each repair policy in full before improving it.",
+        "The text names Howard's method, which does just that; only the written steps omit it.",
+    ),
+)
+def step_2(study: Study) -> Finding:
+    return _reading(study, full_evaluation=False)
+
+
+@claim(
+    "§4(2), steps 2 to 4",
+    "Alternating between repairs and closures ends on the optimal policy.",
+    Slip(
+        "repairs are undefined where the site converts",
+        "Improve the repair in converted states too, as if the facility ran there.",
+        "The paper leaves those repairs open, and we tried keeping them as they were. The "
+        "policies that it describes in §5 are the optimal ones.",
+    ),
+)
+def steps_2_to_4(study: Study) -> Finding:
+    return _reading(study, improve_converted=False)

@@ -1,0 +1,132 @@
+"""§4(4): real options."""
+
+import numpy as np
+
+from amlib import Model
+from amlib.fields import Floats
+from amlib_course.ledger.algebra import flat, limit, running, same
+from amlib_course.ledger.claim import Finding, Slip, claim
+from amlib_course.ledger.phrases import number, share
+from amlib_course.ledger.study import Case, Study
+
+_LATER_STATE = "Write φ′(n), at the state of conversion, for φ′(m) inside the sum."
+
+
+def _benefit_for_ever(model: Model) -> Floats:
+    """φ′ as a column: the series (47), summed term by term."""
+    total = limit(lambda sum_: model.benefit + model.discount * model.economy @ sum_, model.benefit)
+    return total[:, None]
+
+
+def _at_conversion(case: Case, amount: Floats) -> Floats:
+    """Σ δˢ λ̃(s) · amount(n, k), with λ̃ from (48) and (49); 0 outside the states that run."""
+    step = case.model.discount * flat(case.model, case.apart.policy)[0]
+    paid = (amount * case.apart.converts).ravel()
+    return np.linalg.solve(np.eye(len(step)) - step, step @ paid).reshape(case.model.shape)
+
+
+def _where_it_runs(study: Study, left: list[Floats], right: list[Floats]) -> list[np.ndarray]:
+    return [same(a, b)[~case.apart.converts] for case, a, b in zip(study.cases, left, right)]
+
+
+def _all(masks: list[np.ndarray]) -> bool:
+    return all(mask.all() for mask in masks)
+
+
+def _forgone(study: Study, case: Case, printed: bool) -> Floats:
+    """The sum of Θ − φ′ in (50b)."""
+    for_ever = _benefit_for_ever(study.model)
+    if printed:
+        return (case.theta - for_ever) * _at_conversion(case, np.ones(1))
+    return _at_conversion(case, case.theta - for_ever)
+
+
+def _option(study: Study, case: Case, printed: bool) -> Floats:
+    """The sum in (51)."""
+    return _forgone(study, case, printed) + _at_conversion(case, study.life_cycle_cost)
+
+
+@claim("§4(4), (46)", "A site that cannot be converted is worth Ψ′, its value under the rule f*.")
+def no_conversion(study: Study) -> Finding:
+    agree = same(running(study.model, study.perpetual), study.perpetual)
+    return Finding(agree.all(), f"No other repair does better in {share([agree])} states.")
+
+
+@claim("§4(4), (46) and (47)", "Ψ′ separates into demand and wear: Ψ′(m, j) = φ′(m) − ψ̃(j).")
+def equation_46(study: Study) -> Finding:
+    benefit, cost = _benefit_for_ever(study.model), study.life_cycle_cost
+    agree = same(benefit - cost, study.perpetual)
+    return Finding(
+        agree.all(),
+        f"True in {share([agree])} states. At (3, 1), {number(benefit[2, 0])} less "
+        f"{number(cost[0])} against {number(study.perpetual[2, 0])}.",
+    )
+
+
+@claim("§4(4), (48) to (50a)", "ψ̂ is the cost of running for ever, less what conversion saves.")
+def equation_50a(study: Study) -> Finding:
+    cost = study.life_cycle_cost
+    sums = [cost - _at_conversion(case, cost) for case in study.cases]
+    agree = _where_it_runs(study, sums, [case.apart.cost for case in study.cases])
+    return Finding(
+        _all(agree),
+        f"True in {share(agree)} states that run. Like (50b) and (51), it is for those states "
+        "only: (48) starts from one.",
+    )
+
+
+def _both_readings(
+    study: Study, symbol: str, wanted: list[Floats], printed: list[Floats], mended: list[Floats]
+) -> Finding:
+    first, second = (_where_it_runs(study, sums, wanted) for sums in (printed, mended))
+    return Finding(
+        _all(first),
+        f"True in {share(first)} states that run as printed, and {share(second)} once corrected. "
+        f"At Θ = 60, {symbol}(3, 1) is {number(wanted[1][2, 0], 3)}; the printed formula gives "
+        f"{number(printed[1][2, 0], 3)}.",
+        corrected=_all(second),
+    )
+
+
+@claim(
+    "§4(4), (50b)",
+    "φ̂ is φ′(m), plus the discounted mean of Θ − φ′(m) at conversion.",
+    Slip(
+        "φ′(m) for φ′(n)",
+        _LATER_STATE,
+        "Nothing else rests on it. The letters m and n are easily confused in a scan.",
+        maybe_scan=True,
+    ),
+)
+def equation_50b(study: Study) -> Finding:
+    for_ever = _benefit_for_ever(study.model)
+    sums = ([for_ever + _forgone(study, c, read) for c in study.cases] for read in (True, False))
+    return _both_readings(study, "φ̂", [case.apart.benefit for case in study.cases], *sums)
+
+
+@claim(
+    "§4(4), (51)",
+    "The option value Δ̂ = Ψ̂ − Ψ′ is the discounted mean of Θ + ψ̃(k) − φ′(m) at conversion.",
+    Slip(
+        "φ′(m) for φ′(n)",
+        _LATER_STATE,
+        "The sentence after (51) describes the right quantity, and Δ̂ can be had as Ψ̂ − Ψ′. The "
+        "same letter stands in (50b), which makes a fault of the scan less likely.",
+        maybe_scan=True,
+    ),
+)
+def equation_51(study: Study) -> Finding:
+    sums = ([_option(study, case, read) for case in study.cases] for read in (True, False))
+    return _both_readings(study, "Δ̂", [c.apart.value - study.perpetual for c in study.cases], *sums)
+
+
+@claim("§4(4), (52)", "The whole gain Δ = Ψ − Ψ′ is the option value plus coordination, Δ̂ + V.")
+def equation_52(study: Study) -> Finding:
+    sums = [_option(study, case, printed=False) + case.coordination for case in study.cases]
+    gains = [case.best.value - study.perpetual for case in study.cases]
+    agree = _where_it_runs(study, sums, gains)
+    return Finding(
+        _all(agree),
+        f"With Δ̂ from the corrected sum (51), true in {share(agree)} states that run. At Θ = 60, "
+        f"Δ(3, 1) is {number(gains[1][2, 0])}.",
+    )

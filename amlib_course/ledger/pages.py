@@ -1,0 +1,79 @@
+"""The ledger as a page. Entries are paragraphs, since a wide table reads badly in a column."""
+
+from collections.abc import Iterator
+from html import escape
+from typing import Any
+
+import pandas as pd
+from IPython.display import display
+
+from amlib_course.ledger import wording
+from amlib_course.ledger.claim import CORRECTED, FAILS, HOLDS, VERDICTS
+from amlib_course.tables import show
+
+_MARKS = {HOLDS: "✓", CORRECTED: "△", FAILS: "✗"}
+_PART_NAMES = {
+    "models": "§3 The two models",
+    "method": "§4(1)-(2) The method",
+    "shape": "§4(3) The shape of the policy",
+    "options": "§4(4) Real options",
+    "data": "§5(1) The port's data",
+    "results": "§5(2) The port's results",
+    "lessons": "§5(3), §6 The lessons",
+    "appendix": "Appendix",
+}
+
+
+def show_counts(ledger: pd.DataFrame) -> None:
+    """How many claims of each part have each verdict."""
+    counts = pd.crosstab(ledger["part"], ledger["verdict"])
+    counts = counts.reindex(index=list(_PART_NAMES), columns=list(VERDICTS), fill_value=0)
+    counts.loc["All"] = counts.sum()
+    counts = counts.rename(index=_PART_NAMES).rename_axis(index="part", columns=None)
+    show(counts, f"Verdicts on {len(ledger)} statements")
+
+
+def show_slips(ledger: pd.DataFrame, caption: str) -> None:
+    """One line for each of these claims that is not true as printed."""
+    slips = ledger[ledger["verdict"] != HOLDS]
+    table = {
+        "place": slips["place"],
+        "in brief": slips["verdict"].map(_MARKS) + " " + slips["gist"],
+        "touches a conclusion?": slips["touches"].map({True: "limits one", False: "no"}),
+    }
+    show(pd.DataFrame(table).reset_index(drop=True), caption)
+
+
+def show_claims(ledger: pd.DataFrame, part: str) -> None:
+    """Every claim of one part in full."""
+    blocks, lines = [], []
+    for row in ledger[ledger["part"] == part].itertuples():
+        verdict, notes = f"{_MARKS[row.verdict]} {row.verdict.capitalize()}", list(_notes(row))
+        lines += [f"{verdict}. {row.place}. {row.statement}"]
+        lines += [f"    {label}: {text}" for label, text in notes]
+        items = "".join(f"<li><i>{label}:</i> {escape(text)}</li>" for label, text in notes)
+        blocks.append(
+            f"<p><b>{verdict}</b> · <b>{escape(row.place)}</b><br>{escape(row.statement)}</p>"
+            f"<ul>{items}</ul>"
+        )
+    _display("\n".join(blocks), lines)
+
+
+def show_wording(*, scan: bool) -> None:
+    """The slips of wording that are the authors', or those that may be the scan's."""
+    slips = wording.SCAN if scan else wording.AUTHORS
+    items = "\n".join(f"<li><b>{escape(place)}.</b> {escape(text)}</li>" for place, text in slips)
+    _display(f"<ul>{items}</ul>", [f"{place}. {text}" for place, text in slips])
+
+
+def _notes(row: Any) -> Iterator[tuple[str, str]]:
+    yield "Evidence", row.evidence
+    if row.verdict == CORRECTED:
+        yield "Correction", row.correction
+    if row.bearing:
+        yield "Limits a conclusion" if row.touches else "Leaves the conclusions alone", row.bearing
+
+
+def _display(html: str, lines: list[str]) -> None:
+    page = f'<div class="mathjax_ignore">{html}</div>'
+    display({"text/html": page, "text/plain": "\n".join(lines)}, raw=True)
