@@ -19,7 +19,7 @@ def walk(size, pace=0.5):
 
 
 def facility(economy, wear, discount, theta=None):
-    size, conditions = economy.shape[0], len(wear)
+    size = economy.shape[0]
     j, k = np.indices(wear.shape)
     cost = np.select([k < j, k == j], [5.0 + j - k, 0.3 * j], np.inf)
     benefit = np.random.default_rng(0).uniform(0, 4, size) + np.linspace(0, 6, size)
