@@ -10,9 +10,14 @@ import pandas as pd
 from scipy import sparse
 
 from amlib import fields, labels
-from amlib.errors import ModelError, NotApplicableError
+from amlib.errors import ModelError, NotApplicableError, did_you_mean
 from amlib.fields import Floats
 from amlib.model import Model
+
+_PART_KEYS = ("cost", "deterioration", "condition_names")
+# A part's name heads a column of `Solution.to_frame` and of `simulate`, beside these.
+_TAKEN_NAMES = {"m", "j", "site_value", "economy", "run", "period", "present_value"}
+_TAKEN_NAMES |= {"action", "policy", "value", "benefit", "cost", "life"}
 
 
 def port_case(theta: Any = 60) -> Model:
@@ -62,6 +67,7 @@ def with_uncertain_theta(model: Model, *, values: Any, transition: Any) -> Model
     """The model with a site value Θ that moves as a Markov chain of its own.
 
     The economic state becomes the pair (m, site value), and tables are labelled with both.
+    The chain takes the place of the model's own Θ. This period's offer is seen before deciding.
 
     Parameters
     ----------
@@ -69,7 +75,8 @@ def with_uncertain_theta(model: Model, *, values: Any, transition: Any) -> Model
         The site values, all different.
     transition : S×S, or M×S×S
         The chance of each next site value. M×S×S gives it by this period's demand state, so
-        that land prices can follow demand.
+        that land prices can follow demand. A DataFrame labelled with the site values is
+        matched to them by label.
 
     Examples
     --------
@@ -80,10 +87,16 @@ def with_uncertain_theta(model: Model, *, values: Any, transition: Any) -> Model
     >>> amlib.solve(moving).policy.loc[(1, 120)].tolist()
     [0, 0, 0, 0, 0]
     """
-    sites, chain = fields.money("values", values), fields.probabilities("transition", transition)
+    sites = fields.money("values", values)
     (m, k), s = model.shape, sites.size
-    if sites.ndim != 1 or s == 0 or len(set(sites)) != s:
-        raise ModelError("values must be a list of site values, all different.")
+    if sites.ndim != 1 or s == 0:
+        raise ModelError("values must be a list of site values, such as [20, 60, 100].")
+    offers = pd.Index(sites)
+    if not offers.is_unique:
+        raise ModelError(
+            f"values has {offers[offers.duplicated()][0]:g} twice. Give each site value once."
+        )
+    chain = fields.probabilities("transition", labels.aligned(transition, offers, offers))
     if chain.shape not in ((s, s), (m, s, s)):
         raise ModelError(
             f"transition must be {s}×{s}, a row and a column for each site value, "
@@ -91,7 +104,9 @@ def with_uncertain_theta(model: Model, *, values: Any, transition: Any) -> Model
         )
     demand = _parts(model.economy_names, m, "m")
     if "site_value" in demand:
-        raise NotApplicableError("This model already has a chain of site values.")
+        raise NotApplicableError(
+            "This model already has a chain of site values. Start from the model without it."
+        )
     fields.refuse_oversize(m * s, k)
     entries = model.economy.nnz if sparse.issparse(model.economy) else m * m
     fields.refuse_oversize_table("The joint economy", entries * s * s)
@@ -114,12 +129,16 @@ def with_parts(model: Model, parts: Mapping[str, Any], *, setup_cost: float = 0)
     The condition becomes the tuple of the parts' conditions. Parts wear independently, their
     costs add up, and `setup_cost` is paid once in any period in which some part is repaired.
     Demand, benefit, discount and Θ come from `model`; its own cost and wear are replaced.
+    Joint conditions are numbered from 1 with the last part changing fastest, and `policy` holds
+    those numbers; `Solution.to_frame` gives each action in words.
 
     Parameters
     ----------
     parts : dict
         For each part's name, a dict with its `cost` and `deterioration` as `Model` takes them,
         and optionally `condition_names`.
+    setup_cost : float
+        0 or more. Leave it out of the parts' own costs.
 
     Examples
     --------
@@ -137,9 +156,9 @@ def with_parts(model: Model, parts: Mapping[str, Any], *, setup_cost: float = 0)
             "then give the benefit by joint condition with model.replace(benefit=...)."
         )
     setup = fields.money("setup_cost", setup_cost)
-    if setup.ndim:
-        raise ModelError("setup_cost must be one number.")
-    alone = {str(name): _part_model(model, name, part) for name, part in parts.items()}
+    if setup.ndim or setup < 0:
+        raise ModelError(f"setup_cost is {setup_cost}. Give one number, 0 or more.")
+    alone = {name: _part_model(model, name, part) for name, part in parts.items()}
     m, k = model.shape[0], prod(part.shape[1] for part in alone.values())
     fields.refuse_oversize(m, k)
     wears = [part.deterioration for part in alone.values()]
@@ -157,12 +176,21 @@ def with_parts(model: Model, parts: Mapping[str, Any], *, setup_cost: float = 0)
 
 
 def _part_model(model: Model, name: str, part: Any) -> Model:
-    needed = {"cost", "deterioration"}
-    if not isinstance(part, Mapping) or not needed <= part.keys() <= needed | {"condition_names"}:
-        raise ModelError(
-            f"Part {name!r} must be a dict with the keys 'cost' and 'deterioration', "
-            "and optionally 'condition_names'."
-        )
+    if not isinstance(name, str) or not name.strip():
+        raise ModelError(f"A part is named {name!r}. Name each part in words, such as 'quay'.")
+    if name in _TAKEN_NAMES:
+        raise ModelError(f"A part is named {name!r}, as is a column of the results. Rename it.")
+    if not isinstance(part, Mapping):
+        raise ModelError(f"Part {name!r} must be a dict with the keys 'cost' and 'deterioration'.")
+    for key in part:
+        if key not in _PART_KEYS:
+            hint = did_you_mean(str(key), _PART_KEYS) or f" Its keys are {', '.join(_PART_KEYS)}."
+            raise ModelError(f"Part {name!r} has the unknown key {key!r}.{hint}")
+    for key in _PART_KEYS[:2]:
+        if key not in part:
+            raise ModelError(f"Part {name!r} has no {key!r}. Give it as Model takes it.")
+    if isinstance(part.get("condition_names"), pd.MultiIndex):
+        raise ModelError(f"Part {name!r} has parts of its own. List them all in one call.")
     try:
         return model.replace(**{"condition_names": None, **part})
     except ModelError as error:
@@ -183,4 +211,7 @@ def _parts(names: labels.Names, size: int, title: str) -> pd.DataFrame:
 
 
 def _product(frames: list[pd.DataFrame]) -> pd.MultiIndex:
-    return pd.MultiIndex.from_frame(reduce(lambda a, b: a.merge(b, how="cross"), frames))
+    states = reduce(lambda a, b: a.merge(b, how="cross"), frames)
+    # Levels in the order given, not sorted: else pandas warns at every look-up by one part.
+    codes, levels = zip(*(pd.factorize(column) for _, column in states.items()))
+    return pd.MultiIndex(levels=levels, codes=codes, names=list(states))

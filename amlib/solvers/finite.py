@@ -40,6 +40,8 @@ def solve_finite(model: Model, periods: int, *, early_conversion: bool = True) -
     >>> years[0].policy.loc[5].tolist(), years[-1].policy.loc[5].tolist()
     ([1, 2, 1, 4, 1], [1, 2, 3, 4, 4])
     """
+    if not isinstance(early_conversion, bool | np.bool_):
+        raise ModelError(f"early_conversion is {early_conversion!r}. Give True or False.")
     count = fields.whole_number("periods", periods)
     most = min(MAX_PERIODS, fields.MAX_ENTRIES // (model.shape[0] * model.shape[1]))
     if count > most:
@@ -103,3 +105,9 @@ class _Stage(Solution):
     def _policies(self) -> Iterator[Ints]:
         yield from reversed(self._horizon.policies[: self._left])
         yield np.zeros_like(self._policy)
+
+    def __repr__(self) -> str:
+        return f"{super().__repr__()[:-1]}, periods left: {self._left})"
+
+    def _repr_html_(self) -> str:
+        return f"<p>Periods left until closing: {self._left}</p>{super()._repr_html_()}"
