@@ -1,13 +1,17 @@
 """The paper's two-level algorithm: its flow chart, and what two readings of it lose."""
 
+from itertools import pairwise
 from typing import Any
 
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.patches import FancyBboxPatch, Polygon
 
+from amlib.fields import Ints
 from amlib.model import Model
 from amlib.plots import style
+from amlib.solvers.iteration import evaluate
+from amlib_course.drawings.states import policies_in_a_row
 
 # Each node of the flow chart: the height of its middle, half its height, and whether it asks.
 _NODES = (
@@ -44,7 +48,7 @@ def flow_chart(ax: Axes | None = None, *, lang: str = "en") -> Axes:
     for (y, half, asks), text in zip(_NODES, texts):
         _node(ax, y, half, asks)
         ax.text(0, y, text, ha="center", va="center", size=10)
-    for (y, half, asks), (next_y, next_half, _) in zip(_NODES, _NODES[1:]):
+    for (y, half, asks), (next_y, next_half, _) in pairwise(_NODES):
         _arrow(ax, [(0, y - half), (0, next_y + next_half)])
         if asks:
             ax.text(0.15, y - half - 0.3, say("yes", "はい"), va="center", size=9)
@@ -63,6 +67,17 @@ def flow_chart(ax: Axes | None = None, *, lang: str = "en") -> Axes:
     ax.set(xlim=(-4.7, 4.7), ylim=(0, 10))
     ax.set_axis_off()
     return style.finish(ax)
+
+
+def endings(model: Model, best: Ints, one_backup: Ints, frozen: Ints, *, lang: str = "en") -> Axes:
+    """The policy on which each reading of the algorithm ends, side by side."""
+    say = style.speaker(lang)
+    titled = {
+        say("The best policy", "最適政策"): evaluate(model, best),
+        say("One backup", "1回の更新のみ"): evaluate(model, one_backup),
+        say("Frozen repairs", "転用状態の修繕を固定"): evaluate(model, frozen),
+    }
+    return policies_in_a_row(titled, lang=lang)
 
 
 def losses(table: pd.DataFrame, model: Model, ax: Axes | None = None, *, lang: str = "en") -> Axes:

@@ -1,0 +1,63 @@
+"""States and policies."""
+
+from typing import Any
+
+import numpy as np
+
+import amlib
+from amlib_course.checking import compare
+
+
+def exercise_1(answer: Any) -> str | None:
+    m, j = np.indices((5, 5)) + 1
+    repair = np.where(j >= 4, 2, j)
+    policy = np.where(m == 1, 0, repair)
+    return compare(
+        answer,
+        policy,
+        "An entry is 0 to convert, and otherwise the condition after the move.",
+        [
+            (policy.T, "Rows and columns are swapped. A table has a row for each m."),
+            (policy.T[::-1], "That is laid out like the picture. A table has a row for each m."),
+            (repair, "Those are the repairs η. Where the site is converted, put 0."),
+            (m > 1, "That is the operating policy ξ. Where it is 1, give the condition."),
+            (np.where(policy == j, 0, policy), "0 converts. To leave a condition, give j itself."),
+        ],
+    )
+
+
+def exercise_2(answer: Any) -> str | None:
+    def life(highest_converting: int) -> Any:
+        converts = np.arange(1, 6)[:, None] <= highest_converting
+        return amlib.evaluate(amlib.port_case(), np.where(converts, 0, [1, 2, 3, 2, 2])).life
+
+    return compare(
+        answer,
+        life(2).loc[5, 1],
+        "Set the rows m = 1 and m = 2 to 0, and read the life of state (5, 1).",
+        [
+            (life(1).loc[5, 1], "That is the life under the rule of 1.1. Convert at m = 2 too."),
+            (0, "That is a state that converts at once. The economic state comes first."),
+            (life(2).loc[5, 1] + 1, "The year of conversion is not run, so is not counted."),
+        ],
+    )
+
+
+def exercise_3(answer: Any) -> str | None:
+    economies, repairs = 2, np.array([1, 2, 2])
+    in_one_row = np.prod(repairs + 1)
+    return compare(
+        answer,
+        in_one_row**economies,
+        "Count the actions open in each of the six states. They are chosen independently.",
+        [
+            (in_one_row, "That is for one economic state. Each has its own choices."),
+            (in_one_row * economies, "Any row goes with any other: multiply, do not add."),
+            (np.prod(repairs) ** economies, "Converting is an action too."),
+            (np.prod([2, 3, 4]) ** economies, "A failed facility cannot be left as it is."),
+            (
+                np.prod(2 * repairs) ** economies,
+                "That counts pairs (ξ, η). In a state that converts, η makes no difference.",
+            ),
+        ],
+    )

@@ -1,0 +1,59 @@
+"""Deterioration and demand."""
+
+from typing import Any
+
+import numpy as np
+
+import amlib
+from amlib_course.checking import compare
+
+
+def exercise_1(answer: Any) -> str | None:
+    port = amlib.port_case()
+    tougher = np.vstack([[0.9, 0.05, 0.025, 0.015, 0.01], port.deterioration[1:]])
+
+    def years(model: amlib.Model) -> Any:
+        return amlib.evaluate(model, [1, 2, 3, 4, 0]).life.loc[1, 1]
+
+    right = years(port.replace(deterioration=tougher))
+    return compare(
+        answer,
+        right,
+        "Change only the first row of P, and add up the chances over enough years.",
+        [
+            (years(port), "That is the old pavement. Has the new row been used?"),
+            (2 * years(port), "Only the time spent in condition 1 doubles."),
+            (right - 1, "Year 0 counts too: the pavement is sound in it."),
+        ],
+    )
+
+
+def exercise_2(answer: Any) -> str | None:
+    wear, repair = amlib.port_case().deterioration, np.eye(5)[[0, 1, 2, 1, 1]]
+    year = repair @ wear
+    return compare(
+        answer,
+        (year @ year)[2, 4],
+        "Build Q by (10), one year by (12), and take two such years.",
+        [
+            (year[2, 4], "That is one year ahead. Take two."),
+            ((wear @ wear)[2, 4], "That is with no repairs. The rule may repair next year."),
+            (0, "The repair comes first and the wear after it: QP, not PQ."),
+        ],
+        within=0.0006,
+    )
+
+
+def exercise_3(answer: Any) -> str | None:
+    port = amlib.port_case()
+    shares = np.linalg.matrix_power(port.economy, 500)[0]
+    return compare(
+        answer,
+        shares @ port.benefit,
+        "Find the shares s with sπ = s that add up to 1, and weight B by them.",
+        [
+            (port.benefit.mean(), "The states are not equally common. Solve sπ = s, not πs = s."),
+            (shares @ np.arange(1, 6), "That is the mean of m. Give the mean of B(m)."),
+            (port.economy.mean(axis=0) @ port.benefit, "That looks only one year ahead."),
+        ],
+    )

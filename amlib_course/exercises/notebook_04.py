@@ -1,0 +1,67 @@
+"""The independent model."""
+
+from itertools import product
+from typing import Any
+
+import numpy as np
+
+import amlib
+from amlib_course.checking import compare
+
+
+def exercise_1(answer: Any) -> str | None:
+    def values(theta: float) -> tuple[float, float]:
+        port = amlib.port_case(theta=theta)
+        return amlib.solve(port).value.loc[3, 3], amlib.solve_independent(port).value.loc[3, 3]
+
+    best, apart = values(90)
+    return compare(
+        answer,
+        best - apart,
+        "Solve both models at Θ = 90, and use (43).",
+        [
+            (np.subtract(*values(60)), "That is V at Θ = 60. Has the new Θ been used?"),
+            (best - values(60)[1], "Ψ̂ is still that of Θ = 60. Solve both models again."),
+            (apart - best, "The sign is reversed: V is Ψ − Ψ̂."),
+            (best, "That is Ψ. Subtract Ψ̂ from it."),
+        ],
+    )
+
+
+def exercise_2(answer: Any) -> str | None:
+    port = amlib.port_case(theta=120)
+
+    def value(rule: Any) -> float:
+        ordered = np.array(rule)[:, None] == np.arange(1, 6)
+        model = port.replace(cost=np.where(ordered, port.cost, np.inf))
+        return amlib.solve(model).value.loc[3, 1]
+
+    rule = max(product(*(np.flatnonzero(np.isfinite(row)) + 1 for row in port.cost)), key=value)
+    cheapest_for_ever = amlib.solve(amlib.life_cycle_model(port)).policy.loc[1]
+    return compare(
+        answer,
+        rule,
+        "Solve the operator's problem at Θ = 120 under each rule, and compare Ψ̂(3, 1).",
+        [
+            (cheapest_for_ever, "That is f*, which is best only for a port that never closes."),
+            (np.array(rule) - 1, "NumPy counts conditions from 0, the paper from 1."),
+            (
+                amlib.solve(port).policy.loc[3],
+                "That is a row of the integrated policy. A repair rule cannot convert.",
+            ),
+        ],
+    )
+
+
+def exercise_3(answer: Any) -> str | None:
+    delta = amlib.port_case().discount
+    return compare(
+        answer,
+        1 / (1 - delta),
+        "Put ψ̃ + x in place of ψ̃ on both sides of (26), and solve for x.",
+        [
+            (1, "The fee is paid every year, not once."),
+            (delta / (1 - delta), "This year's fee is paid too, and is not discounted."),
+            (0, "The best rule does not change, but its cost does."),
+        ],
+    )
