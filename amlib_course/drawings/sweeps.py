@@ -90,7 +90,9 @@ def along(
 
 def state_summary(done: Sweep, rows: pd.DataFrame, *, lang: str = "en") -> Axes:
     """One state's value, gain from coordination (where defined) and economic life."""
-    columns = [name for name in ("value", "coordination", "life") if rows[name].notna().any()]
+    columns = [
+        name for name in ("value", "coordination", "life") if name in rows.dropna(axis=1, how="all")
+    ]
     axes = style.panels(len(columns), sharex=True)
     for ax, column in zip(axes, columns):
         along(done, rows, column, ax, lang=lang)

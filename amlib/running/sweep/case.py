@@ -119,7 +119,9 @@ def cell(value: Any, digits: int = 15) -> str:
     """One value for a CSV file, where text must not run as a formula."""
     if isinstance(value, float):
         return "" if value != value else f"{value:z.{digits}g}"
-    return as_text(value) if isinstance(value, str) else "" if value is None else str(value)
+    if isinstance(value, str):
+        return as_text(value).replace("\r", "\n")  # which the csv module would leave unquoted
+    return "" if value is None else str(value)
 
 
 def csv_text(rows: Iterable[Iterable[str]]) -> str:

@@ -6,7 +6,7 @@ import json
 import uuid
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
-from itertools import count
+from itertools import chain, count
 from pathlib import Path
 from typing import Any
 
@@ -20,7 +20,17 @@ from amlib.running.sweep.plan import Plan, digest
 
 FORMAT = 1
 MANIFEST, TABLE = "sweep.json", "results.csv"
-_KEYS = {"amlib", "inputs", "parameters", "unit", "finished", "cases", "failures", "versions"}
+_KEYS = {
+    "amlib",
+    "finished",
+    "inputs",
+    "table",
+    "unit",
+    "versions",
+    "parameters",
+    "failures",
+    "cases",
+}
 _LOCK, _PARTS = ".lock", ".parts"
 _LITTER = (_LOCK, ".DS_Store", "Thumbs.db", "desktop.ini", ".gitkeep")
 _PARTIALS = f".{'?' * 32}{PARTIAL_SUFFIX}"
@@ -33,7 +43,7 @@ def read_manifest(folder: Path) -> dict[str, Any]:
         version = manifest["amlib_sweep_format"]
     except (FileNotFoundError, NotADirectoryError, ValueError, LookupError, TypeError):
         version = None
-    if version is None or (version == FORMAT and not _KEYS <= manifest.keys()):
+    if version is None or (version == FORMAT and not manifest.keys() >= _KEYS):
         raise ModelError(f"{folder} is not a sweep's folder: it has no sound {MANIFEST}.")
     if version != FORMAT:
         raise ModelError(
@@ -76,7 +86,7 @@ class Folder:
             self._notebook(Path(stale).name).unlink(missing_ok=True)
         for partial in path.rglob(_PARTIALS):
             partial.unlink()
-        self._table_digest = earlier.get("table")
+        self._written = earlier.get("table", {})
         self._write_manifest(finished=False)
         for name, data in plan.models.items():
             known = earlier.get("inputs", {}).get("models", {}).get(name)
@@ -101,11 +111,14 @@ class Folder:
 
     def finish(self) -> None:
         """Write results.csv in the order of the grid, whatever order the cases ended in."""
-        table = csv_text(self._rows())
+        rows = self._rows()
+        columns = next(rows)
+        table = csv_text(chain([columns], rows))
         # Excel takes a file for UTF-8 only if it has a byte-order mark.
         data = table.encode("utf-8" if table.isascii() else "utf-8-sig")
-        _replace(self.path / TABLE, data, self._table_digest)
-        self._table_digest = digest(data)
+        _replace(self.path / TABLE, data, self._written.get("sha256"))
+        length = sum(1 for _ in _parsed(table)) - 1
+        self._written = {"sha256": digest(data), "rows": length, "columns": columns}
         self._write_manifest(finished=True)
 
     def _rows(self) -> Iterator[list[str]]:
@@ -164,7 +177,7 @@ class Folder:
             "amlib": amlib.__version__,
             "finished": finished,
             "inputs": self.plan.digests(),
-            "table": self._table_digest,
+            "table": self._written,
             "unit": self.plan.unit,
             "versions": self._versions,
             "parameters": self.plan.axes,

@@ -123,7 +123,7 @@ def _other(name: str, item: Any, wants_text: bool) -> Any:
         return bool(item)
     if not isinstance(item, str | PathLike):
         return number(name, item)
-    text = str(item).strip()
+    text = tidy(item).lower() if name == "lang" else str(item).strip()
     if wants_text:
         return text
     if is_unset(text) or parse_number(tidy(text)) is not None:

@@ -7,7 +7,6 @@ import tempfile
 from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import cache
-from importlib import metadata
 from pathlib import Path
 from typing import Any
 
@@ -92,6 +91,8 @@ def _solve_directly(job: Job, scratch: Path, outcome: Outcome) -> None:
 
 @cache
 def _versions() -> dict[str, str]:
+    from importlib import metadata  # slow to import
+
     versions = {"amlib": amlib.__version__, "python": platform.python_version()}
     for library in _LIBRARIES:
         with suppress(metadata.PackageNotFoundError):

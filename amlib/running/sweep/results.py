@@ -70,17 +70,19 @@ def load_sweep(folder: str | PathLike[str]) -> Sweep:
     if not manifest["finished"] or not (folder / TABLE).exists():
         raise ModelError(f"The sweep in {folder} has not finished. Run the same command again.")
     data = (folder / TABLE).read_bytes()
-    if digest(data) == manifest.get("table"):
+    if digest(data) == manifest["table"]["sha256"]:
+        words = [
+            name for name, values in manifest["parameters"].items() if str in map(type, values)
+        ]
         results = pd.read_csv(
             io.BytesIO(data),
-            dtype=dict.fromkeys(WORDS, str) | dict.fromkeys(_NUMERIC, float),
+            dtype=dict.fromkeys([*WORDS, *words], str) | dict.fromkeys(_NUMERIC, float),
             keep_default_na=False,
             na_values=[""],
-            float_precision="round_trip",
             low_memory=False,
         )
     else:
-        results = _saved_again(folder / TABLE, list(manifest["cases"]))
+        results = _saved_again(folder / TABLE, list(manifest["cases"]), manifest["table"])
     for name, column in results.items():
         if name in _COUNTS and column.notna().all():
             results[name] = column.astype(int)
@@ -97,7 +99,7 @@ def _unguarded(text: Any) -> Any:
     return text[1:] if isinstance(text, str) and text and as_text(text[1:]) == text else text
 
 
-def _saved_again(path: Path, cases: list[str]) -> pd.DataFrame:
+def _saved_again(path: Path, cases: list[str], written: dict[str, Any]) -> pd.DataFrame:
     """A table that is no longer as written, with its headings, numbers and order put right."""
     table = read_table(path)
     try:
@@ -105,7 +107,7 @@ def _saved_again(path: Path, cases: list[str]) -> pd.DataFrame:
             find_column(table, name)
     except ModelError as error:
         raise ModelError(f"{path.name}: {error}") from None
-    known = {name_key(name): name for name in (*WORDS, *_NUMERIC)}
+    known = {name_key(name): name for name in written["columns"]}
     table.columns = [known.get(name_key(name), name) for name in table.columns]
     if table.columns.has_duplicates:
         raise ModelError(f"{path.name} has two columns {table.columns.value_counts().idxmax()!r}.")
@@ -115,6 +117,8 @@ def _saved_again(path: Path, cases: list[str]) -> pd.DataFrame:
     for name in ("m", "j", "policy"):
         if (wrong := table[name] % 1 != 0).any():
             raise cell_error(table[name], wrong.to_numpy(), name, "is not a whole number.")
+    if (wrong := ~np.isfinite(table["value"])).any():
+        raise cell_error(table["value"], wrong.to_numpy(), "value", "is not a finite number.")
 
     places = {tidy(name).casefold(): place for place, name in enumerate(cases)}
     order = table["case"].map(lambda name: places.get(tidy(name).casefold(), -1))
@@ -124,5 +128,9 @@ def _saved_again(path: Path, cases: list[str]) -> pd.DataFrame:
     table["case"] = np.array(cases)[order]
     table = table.iloc[np.lexsort((table["j"], table["m"], order))].reset_index(drop=True)
     table.attrs.clear()
-    warn(f"{path.name} has been saved again since the sweep, and is read as it now stands.")
-    return table
+    kept = [name for name in written["columns"] if name in table]
+    doubts = [f" It lacks the column {name}." for name in written["columns"] if name not in kept]
+    if len(table) != written["rows"]:
+        doubts.append(f" It has {len(table):,} rows, and had {written['rows']:,}.")
+    warn(f"{path.name} has been saved again, and is read as it now stands.{''.join(doubts)}")
+    return table[[*kept, *table.columns.drop(kept)]]
