@@ -13,6 +13,7 @@ from amlib.files.draws import load_draws
 from amlib.files.models import load_model
 from amlib.model import Model
 from amlib.running.report.page import write_report
+from amlib.running.report.wording import States
 
 _NAMES_SHOWN = 8
 
@@ -53,7 +54,7 @@ def run(options: argparse.Namespace) -> None:
         warnings.warn(doubt.message, stacklevel=1)
     if options.theta is not None:
         model = model.replace(theta=_theta(options.theta))
-        notes.append(f"The site value was set for this report, in place of {options.model.name}’s.")
+        notes.append(f"This report replaces the site value given in {options.model.name}.")
     state = None if options.state is None else _state(options.state, model)
     out = options.out or options.model.with_suffix(".html")
     named = model.replace(name=model.name or options.model.stem)
@@ -63,8 +64,8 @@ def run(options: argparse.Namespace) -> None:
 
 def _state(text: str, model: Model) -> tuple[int, int]:
     """Each comma is tried as the divide, since a name may hold commas too."""
-    economies = labels.in_words(model.economy_names, model.shape[0])
-    conditions = labels.in_words(model.condition_names, model.shape[1])
+    economies = States("", model.economy_names, model.shape[0]).words
+    conditions = States("", model.condition_names, model.shape[1]).words
     pairs = [(text[:i], text[i + 1 :]) for i, letter in enumerate(text) if letter in ",，、"]
     if not pairs:
         raise ModelError(

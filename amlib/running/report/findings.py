@@ -123,7 +123,7 @@ class Findings:
             "finite": np.isfinite(life[self.at]),
             "endless": np.isinf(life).any(),
             "all_endless": np.isinf(life).all(),
-            "chances": {n: percent(ended[n]) for n in HORIZONS} if ended.any() else {},
+            "chances": {n: percent(ended[n]) for n in HORIZONS} if ended.max() >= 0.01 else {},
             "grid": self._shaded("Expected periods until conversion", life, _periods),
         }
 
@@ -150,6 +150,16 @@ class Findings:
 
     @part
     def apart(self) -> dict[str, Any]:
+        if self.model.deterioration.ndim == 3 or np.isinf(self.model.cost).all(axis=1).any():
+            raise NotApplicableError(
+                "This part compares the rules above with a repair plan made without seeing demand, "
+                "for a facility that stays open for ever. No such plan can be made here, because "
+                + (
+                    "wear depends on demand."
+                    if self.model.deterioration.ndim == 3
+                    else "in some condition the facility cannot be run."
+                )
+            )
         loss = option_values(self.model).coordination.to_numpy()
         plan = solve(life_cycle_model(self.model))._policy[0]
         repaired = np.flatnonzero(plan != np.arange(1, len(plan) + 1))
@@ -254,10 +264,10 @@ class Findings:
         return ", ".join([*names, self.wear.one(j)])
 
     def _grid(self, caption: str, cell: Callable[[int, int], Cell]) -> Grid:
-        economies, wear, here = self.economies, self.wear, self.at if self.chosen else None
+        economies, wear, here = self.economies, self.wear, self.at
         if economies.size > max(MOST_COLUMNS // 2, wear.size):
             return grid(caption, economies, wear, cell, here)
-        return grid(caption, wear, economies, lambda j, m: cell(m, j), here and here[::-1])
+        return grid(caption, wear, economies, lambda j, m: cell(m, j), here[::-1])
 
     def _shaded(self, caption: str, table: np.ndarray, text: Callable[[float], str]) -> Grid:
         looks = shades(table)
@@ -280,6 +290,7 @@ class Findings:
         from matplotlib.figure import Figure
 
         from amlib import plots
+        from amlib.plots import style
         from amlib.running.figures import rendered
 
         scale, model = self.money.divisor, self.model
@@ -287,9 +298,16 @@ class Findings:
             benefit=model.benefit / scale, cost=model.cost / scale, unit=self.money.unit
         )
         ax = Figure(figsize=(5.2, 3.3), layout="constrained").add_subplot()
-        if not plots.numbers(plots.coordination(shown, self.state, ax))["coordination"].any():
+        drawn = plots.numbers(plots.coordination(shown, self.state, ax))
+        if not drawn["coordination"].any():
             return ""
-        ax.set(title="", ylabel="Value lost")
+        # Past its last rise V is 0, often over most of the axis.
+        start, end = drawn["theta"].iloc[0], drawn["theta"].iloc[-1]
+        last = drawn["theta"].shift(-1, fill_value=end)[drawn["coordination"] > 0].max()
+        ax.set(title="", ylabel="Value lost", xlim=(start, min(end, last + 0.2 * (last - start))))
+        ax.lines[0].set_label("loss")
+        style.legend_below(ax)
+        style.set_fonts(ax.figure)
         return base64.b64encode(rendered(ax.figure, "svg")).decode()
 
 

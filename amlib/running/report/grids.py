@@ -31,7 +31,7 @@ class Grid:
 
     @property
     def folded(self) -> bool:
-        return len(self.rows) > _OPEN_ROWS
+        return self.thinned or len(self.rows) > _OPEN_ROWS
 
 
 def grid(

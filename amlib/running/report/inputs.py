@@ -31,9 +31,9 @@ def input_grids(model: Model, economies: States, wear: States) -> list[Grid]:
         grids = [table(f"Benefit of a period{unit}", economies, after, model.benefit)]
         by_economy = {}
     else:
-        grids, by_economy = [], {"benefit of a period": model.benefit}
+        grids, by_economy = [], {"Benefit of a period": model.benefit}
     if np.ndim(model.theta):
-        by_economy["site value Θ"] = np.asarray(model.theta)
+        by_economy["Site value Θ"] = np.asarray(model.theta)
     if by_economy:
         across = States("", tuple(by_economy), len(by_economy))
         numbers = np.column_stack(list(by_economy.values()))

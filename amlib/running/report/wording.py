@@ -10,6 +10,7 @@ import pandas as pd
 from amlib import labels
 
 _SCALED_FROM = 1e7
+_PLAINER = {"m": "demand", "site_value": "site value"}
 
 
 class Money:
@@ -30,6 +31,12 @@ class Money:
 
     def __call__(self, amount: float) -> str:
         return f"{self.bare(amount)} {'× ' * self._counted}{self.unit}".strip()
+
+    def loss(self, amount: float) -> str:
+        """An amount that may be too small to show."""
+        if self.bare(amount) == self.bare(0):
+            return "next to nothing" if amount else "nothing"
+        return self(amount)
 
     def caption(self, text: str) -> str:
         """A table's caption with the unit."""
@@ -58,7 +65,15 @@ class States:
 
     def __init__(self, noun: str, names: labels.Names, size: int) -> None:
         self.noun, self.names, self.size = noun, names, size
-        self.words = labels.in_words(names, size)
+        if isinstance(names, pd.MultiIndex):
+            parts = [_PLAINER.get(part, part) for part in names.names]
+            self.names = names.set_names(parts)
+            self.words = [
+                ", ".join(f"{part} {_label(value)}" for part, value in zip(parts, state))
+                for state in names
+            ]
+        else:
+            self.words = labels.in_words(names, size)
 
     def one(self, i: int) -> str:
         """'condition 3' or 'condition “poor”'."""
@@ -75,7 +90,12 @@ class States:
         return f"{self.noun}{'s' * (len(chosen) > 1)} {_runs(words)}"
 
     def _quoted(self, i: int) -> str:
-        return self.words[i] if self.names is None else f"“{self.words[i]}”"
+        word = self.words[i]
+        return word if word.isdigit() else f"“{word}”"
+
+
+def _label(value: object) -> str:
+    return f"{value:,.15g}" if isinstance(value, float) else str(value)
 
 
 def _runs(words: dict[int, str]) -> str:
@@ -95,7 +115,7 @@ def _boxes(names: pd.MultiIndex, chosen: set[tuple], level: int) -> list[str]:
     groups: dict[frozenset[tuple], dict[int, str]] = defaultdict(dict)
     for i, value in enumerate(values):
         if rest := frozenset(state[1:] for state in chosen if state[0] == value):
-            groups[rest][i] = f"{value:,.10g}" if isinstance(value, float) else str(value)
+            groups[rest][i] = _label(value)
     boxes = []
     part = names.names[level]
     for rest, words in groups.items():
