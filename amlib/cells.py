@@ -11,7 +11,7 @@ import pandas as pd
 
 from amlib.errors import ModelError, did_you_mean
 
-_INVISIBLE = dict.fromkeys(map(ord, "\u00ad\u200b\u200c\u200d\u200e\u200f\u2060\ufeff"))
+_INVISIBLE = dict.fromkeys(map(ord, "\u00ad\u200b\u200e\u200f\u2060\ufeff"))
 _PLAIN_FORMS = _INVISIBLE | dict.fromkeys(map(ord, "‐‑‒–—―−"), "-") | {ord("’"): "'"}
 _NO_VALUE = {
     "",
@@ -155,6 +155,8 @@ def parse_number(text: str, decimal: str = ".") -> float | None:
     """
     if text.startswith("(") and text.endswith(")"):
         text = "-" + text[1:-1]
+    elif text.endswith("-") and not text.startswith("-"):  # as accounting systems export it
+        text = "-" + text[:-1]
     parts = _DRESSED.fullmatch(text)
     digits = parts and _DIGITS[decimal].fullmatch(parts["digits"].strip())
     if not parts or not digits or not any(digits.groups()):

@@ -189,10 +189,10 @@ def _read(text: str, order: str) -> np.datetime64 | None:
         text = text[: clock.start()]
     if era := _ERA_YEAR.match(text):
         first, length = _ERAS[era[1]]
-        year = 1 if era[2] == "元" else int(era[2])
-        if not 1 <= year <= length:
+        count = 1 if era[2] == "元" else int(era[2])
+        if not 1 <= count <= length:
             return None
-        text = f"{first + year - 1}{text[era.end() :]}"
+        text = f"{first + count - 1}{text[era.end() :]}"
     try:
         year, month, day = _year_month_day(text, order)
         if len(year) not in (2, 4):

@@ -32,7 +32,7 @@ def load(book, tmp_path):
     [
         {"economy!B5": "70%", "economy!C5": "1/10", "cost!B6": "１８", "settings!B7": "0,96"},
         {"deterioration!B6": None, "cost!C5": None, "cost!D5": "×", "cost!E5": "N/A"},
-        {"economy!G4": "Sum", "economy!G5": 1, "cost!H6": "ask the contractor"},
+        {"economy!G4": "Sum", "economy!G5": 1, "cost!H6": "ask the contractor", "cost!H1": "draft"},
         {"benefit!A12": "From the 2020 plan", "settings!A12": "Checked", "benefit!A4": None},
         {"settings!A7": " Discount ", "economy!A5": "１"},
     ],

@@ -57,6 +57,9 @@ VARIANTS = {
     "missing in words": CSV.replace("0.5,\n", "0.5,N/A\n"),
     "short row": CSV.replace("0.5,\n", "0.5\n"),
     "titles": "Quays, north side\nExported:,2021-06-01,,,\n\n" + CSV,
+    "a title as wide as the table": "Quays, piers, docks, slips, ramps\n\n" + CSV,
+    "commented headings": "# made by a script\n# " + CSV,
+    "fenced": f"```csv\n{CSV}```\n",
     "empty rows": "\n" + CSV.replace("\n", "\n,,,,\n\n"),
     "empty columns": "".join(f",{line},,\n" for line in CSV.splitlines()),
     "repeated headings": CSV.replace("012", CSV.splitlines()[0] + "\n012"),
@@ -93,7 +96,15 @@ def test_another_encoding_must_be_named(read, encoding, word):
 
 
 @pytest.mark.parametrize(
-    "ids", [["007", "7"], ["1.1", "1.10"], ["1E5", "2E3"], ["12345678901234567", "1"], ["NA", "B"]]
+    "ids",
+    [
+        ["007", "7"],
+        ["1.1", "1.10"],
+        ["1E5", "2E3"],
+        ["1e2", "100"],
+        ["12345678901234567", "1"],
+        ["NA", "B"],
+    ],
 )
 def test_ids_keep_their_form(read, ids):
     assert read(f"section,n\n{ids[0]},1\n{ids[1]},2\n")["section"].tolist() == ids
@@ -137,6 +148,12 @@ def test_a_footer_is_left_out_aloud(read, footer):
         assert read(CSV + footer).equals(CLEAN)
 
 
+@pytest.mark.parametrize("units", [",,,-,t", "(-),,(class),[%],[t]"])
+def test_a_row_of_units_is_left_out_aloud(read, units):
+    with pytest.warns(ModelWarning, match="left out row 2, as a row of units"):
+        assert read(CSV.replace("007", units + "\n007")).equals(CLEAN)
+
+
 def test_later_errors_name_the_row_of_the_file(read):
     frame = read("Title\n\nid,teu\nB,1\n\nC,2\n\nA,oops\n").sort_values("id")
     with pytest.raises(ModelError, match=r"row 8 of quays\.csv: 'oops'"):
@@ -155,7 +172,7 @@ def test_later_errors_name_the_row_of_the_file(read):
         ('a,b\n1,2\n3,"4\n5,6\n', {}, "row 3: a quotation mark"),
         ("<html><table>", {}, "holds HTML"),
         (CSV, {"encoding": "klingon"}, "no encoding 'klingon'"),
-        ("a,b\né,1\n", {"encoding": "ascii"}, "line 2: this is not ascii"),
+        ("a,b\né,1\n", {"encoding": "ascii"}, "line 2: the encoding is not ascii"),
         (CSV, {"decimal": ";"}, "must be '.' or ','"),
         (CSV, {"sheet": "a"}, "has no sheets"),
     ],

@@ -62,7 +62,9 @@ def _as_json(solution: Solution) -> str:
         "condition_names": conditions,
         "policy": solution.policy.to_numpy().tolist(),
         "value": solution.value.to_numpy().tolist(),
-        "life": np.where(np.isfinite(life), life.astype(object), None).tolist(),  # JSON has no inf
+        "life": [
+            [x if np.isfinite(x) else None for x in row] for row in life.tolist()
+        ],  # JSON has no inf
         "error_bound": float(solution.error_bound),
     }
     return json.dumps(result, allow_nan=False)

@@ -18,7 +18,7 @@ from amlib.cells import (
 
 # Leading zeros, more digits than a float holds, or a code like 1E5.
 _CODE = re.compile(r"\n(?:0\d+(?:\.\d+)?|\d{16,}|\d+E\d+)\n")
-_SECTION = re.compile(r"\d+\.\d*[1-9]0*")
+_SECTION = re.compile(r"\d+(\.\d*[1-9]0*|e\d+)?")
 _ID_HEADING = re.compile(
     r"(?<![a-z])(id|code|no|nr|number)\.?$|(?-i:[a-z]I[Dd])$|番号|コード", re.I
 )

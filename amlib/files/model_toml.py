@@ -84,8 +84,11 @@ def _field(key: str, value: Any) -> Any:
     if key == "economy" and isinstance(value, dict):
         _check_keys(value, ("entries",), ("entries",), "economy.")
         entries = _numbers(key, value["entries"])
-        triples = isinstance(entries, list) and all(np.shape(e) == (3,) for e in entries)
-        return form.sparse_economy(np.array(entries if triples else []))
+        try:
+            table = np.array(entries, dtype=float)
+        except (ValueError, OverflowError):
+            table = np.empty(0)  # refused as the wrong shape
+        return form.sparse_economy(table)
     return _numbers(key, value)
 
 

@@ -35,7 +35,8 @@ class SheetTable:
         wide = [r for r, columns in filled.items() if len(columns) > 1]
         if not wide:
             raise self.error(None, None, "there is no table. It needs headings, labels and values.")
-        top, left = wide[0], min(filled[r][0] for r in wide)
+        left = min(filled[r][0] for r in wide)
+        top = next((r for r in wide if left + 1 in filled[r]), wide[0])
         if top and len(filled[top - 1]) == 1 and filled[top - 1] == filled[top][1:] != [left]:
             top -= 1  # A single heading, beside an empty corner.
         self._rows = [r for r in range(top, wide[-1] + 1) if filled[r]]

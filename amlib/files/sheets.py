@@ -57,34 +57,39 @@ class Workbook:
     def grid(self, title: str) -> Grid:
         """Every row of a sheet from A1, in rows of one length. An empty cell is None."""
         with self._reading():
+            # openpyxl's streaming reader offers neither merges nor formulas beside values.
+            source = self._archive.read(self._values[title]._worksheet_path)
+            self._limit(title, source.count(b"<v>") + source.count(b"<is>"))
             rows: Grid = []
             width = height = 0
-            unsaved = set()
+            text_results = set()
             for r, cells in enumerate(self._rows(self._values, title)):
                 row = [None if cell.value is None else _shown(cell) for cell in cells]
-                unsaved |= {(r, c) for c, cell in enumerate(cells) if cell.data_type == "str"}
+                text_results |= {(r, c) for c, cell in enumerate(cells) if cell.data_type == "str"}
                 while row and row[-1] is None:
                     row.pop()
                 rows.append(row)
                 if row:
                     width, height = max(width, len(row)), r + 1
-                if width * height > MAX_CELLS:
-                    raise ModelError(
-                        f"{self.name}, sheet {title!r} is too large: "
-                        f"the limit is {MAX_CELLS:,} cells. Save it as a text file."
-                    )
+                self._limit(title, width * height)
             rows = [row + [None] * (width - len(row)) for row in rows[:height]]
-            # openpyxl's streaming reader offers neither merges nor formulas beside values.
-            source = self._archive.read(self._values[title]._worksheet_path)
             if re.search(rb"<(\w+:)?f[ >/]", source):
-                self._check_formulas(title, rows, unsaved)
+                self._check_formulas(title, rows, text_results)
             _fill_merged(rows, source)
         return rows
 
-    def _check_formulas(self, title: str, rows: Grid, empty_text: set[tuple[int, int]]) -> None:
+    def _limit(self, title: str, cells: int) -> None:
+        if cells > MAX_CELLS:
+            raise ModelError(
+                f"{self.name}, sheet {title!r} is too large: "
+                f"the limit is {MAX_CELLS:,} cells. Save it as a text file."
+            )
+
+    def _check_formulas(self, title: str, rows: Grid, text_results: set[tuple[int, int]]) -> None:
+        """Refuse a formula that shows nothing, unless its saved result is the empty text."""
         for r, cells in enumerate(self._rows(self._formulas, title)):
             for c, cell in enumerate(cells):
-                if cell.data_type != "f" or (r, c) in empty_text:
+                if cell.data_type != "f" or (r, c) in text_results:
                     continue
                 if r >= len(rows) or c >= len(rows[r]) or rows[r][c] is None:
                     raise ModelError(

@@ -1,18 +1,17 @@
 """Read a table from a CSV or .xlsx file as people really save it."""
 
-import re
 import warnings
-from itertools import islice
 from os import PathLike
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
-from amlib.cells import is_number, name_key, record_source, tidy
-from amlib.errors import ModelError, ModelWarning, did_you_mean
+from amlib.cells import name_key, record_source, tidy
+from amlib.errors import ModelError, did_you_mean
 from amlib.files.columns import Column
 from amlib.files.delimited import split_cells
+from amlib.files.layout import data_rows, find_header
 from amlib.files.sheets import Workbook, column_letter, is_workbook
 from amlib.files.text import MEGABYTE, decode, read_bytes
 
@@ -21,8 +20,6 @@ _NAME_THE_ENCODING = (
     "Give --encoding (in Python, encoding=): cp932 for Japanese Windows, cp1252 for Western. "
     "Or save the file as CSV UTF-8."
 )
-_TOTAL = re.compile(r"((grand )?totals?|sum|summe|gesamt|合計|総計|計):?", re.IGNORECASE)
-_NOTE = re.compile(r"(source|notes?)\b|[#*※注]|出典|出所|資料|備考", re.IGNORECASE)
 
 
 def read_table(
@@ -35,7 +32,7 @@ def read_table(
     """Read a table with a row of headings from a CSV or .xlsx file.
 
     The encoding, separator and decimal mark are found from the file. Titles above the headings
-    and empty rows are skipped. A total or notes below the table are left out with a warning.
+    and empty rows are skipped. A row of units, a total and notes are left out with a warning.
 
     Parameters
     ----------
@@ -73,21 +70,22 @@ def read_table(
         raise ModelError(f"decimal is {decimal!r}. It must be '.' or ','.")
     path = Path(path)
     name, data = path.name, read_bytes(path, MAX_BYTES)
+    lengths: list[int] = []
     if is_workbook(data):
-        cells, separator, lengths = _sheet_cells(Workbook(data, name), sheet), "", []
+        cells, separator = _sheet_cells(Workbook(data, name), sheet), ""
     elif sheet is not None:
         raise ModelError(f"{name} is a text file and has no sheets. Leave out --sheet.")
     else:
         text = decode(data, name, encoding, _NAME_THE_ENCODING)
         cells, separator, lengths = split_cells(text, name)
 
-    header = _find_header(cells, name)
-    headings = [tidy(cell) for cell in cells[header]]
+    header = find_header(cells, name)
+    headings = [tidy(cell).removeprefix("# ") for cell in cells[header]]
     columns = [Column(cells[header + 1 :, c]) for c in range(len(headings))]
     filled = ~np.array([column.equals("") for column in columns])
     repeated = np.all([column.equals(text) for column, text in zip(columns, headings)], axis=0)
     rows = np.flatnonzero(filled.any(axis=0) & ~repeated)
-    rows = _without_footer(cells, rows + header + 1, name) - header - 1
+    rows = data_rows(cells, rows + header + 1, name) - header - 1
     if not rows.size:
         raise ModelError(f"{name} has headings in row {header + 1}, but no rows below them.")
     if header < len(lengths) and (extra := filled[lengths[header] :, rows].any(axis=0)).any():
@@ -151,60 +149,3 @@ def _sheet_cells(book: Workbook, sheet: str | int | None) -> np.ndarray:
     cells = np.array(book.grid(found[0]) or [[None]], dtype=object)
     cells[pd.isna(cells)] = ""
     return cells
-
-
-def _has_data(row: list[str]) -> bool:
-    return any(is_number(text) or re.match(r"\d+[-/.]\d", text) for text in row)
-
-
-def _find_header(cells: np.ndarray, name: str) -> int:
-    """The first row that spans the table. Titles and notes above it are narrower."""
-    tidied = ((r, [tidy(cell) for cell in row]) for r, row in enumerate(cells))
-    rows = dict(islice(((r, row) for r, row in tidied if any(row)), 200))
-    if not rows:
-        raise ModelError(f"{name} is empty.")
-    counts = {r: sum(map(bool, row)) for r, row in rows.items()}
-    wide = [r for r in rows if counts[r] > 1 and not next(filter(None, rows[r])).endswith(":")]
-    wide = [r for r in wide if not re.match(r"# ", rows[r][0])] or wide
-    if not wide:  # One column: the heading is the last text before the numbers.
-        before = [r for r, below in zip(rows, list(rows)[1:]) if _has_data(rows[below])]
-        header = before[0] if before else next(iter(rows))
-    else:
-        width = sorted(counts[r] for r in wide)[len(wide) // 2]
-        header, *later = [r for r in wide if counts[r] >= width]
-        above = [r for r in wide if r < header and counts[r] > width / 2]
-        if above and _has_data(rows[header]) and not _has_data(rows[above[-1]]):
-            header = above[-1]  # Some column has no heading.
-        elif width == 2:  # Lines like "Port, Kobe" are as wide as the table, but set apart.
-            apart = [r for r in later[:8] if r - 1 not in rows and not _has_data(rows[r])]
-            if apart and apart[0] + 1 in rows and _has_data(rows[apart[0] + 1]):
-                header = apart[0] if rows[apart[0]] != rows[header] else header
-    if all(_has_data([text]) for text in rows[header] if text):
-        raise ModelError(
-            f"{name}, row {header + 1} holds data where headings should be. "
-            "Add a row above it that names each column."
-        )
-    return header
-
-
-def _without_footer(cells: np.ndarray, rows: np.ndarray, name: str) -> np.ndarray:
-    """`rows` without any total or notes at the end."""
-    end = len(rows)
-    while end > 1:
-        texts = [text for text in map(tidy, cells[rows[end - 1]]) if text]
-        above = [text for text in map(tidy, cells[rows[0]]) if text]
-        alone = len(texts) == 1 < len(above) and not _has_data(texts)
-        set_apart = rows[end - 1] - rows[end - 2] > 1
-        total = _TOTAL.fullmatch(texts[0]) and not _TOTAL.fullmatch(above[0])
-        if not (total or (alone and (set_apart or _NOTE.match(texts[0])))):
-            break
-        end -= 1
-    if end < len(rows):
-        first = next(text for text in map(tidy, cells[rows[end]]) if text)
-        warnings.warn(
-            f"{name}: left out everything from row {rows[end] + 1} ({first[:40]!r}), "
-            "as a total or notes below the table.",
-            ModelWarning,
-            stacklevel=3,
-        )
-    return rows[:end]

@@ -54,23 +54,26 @@ def decode(data: bytes, name: str, encoding: str | None, mend: str) -> str:
     marked = next((codec for mark, codec in _MARKS.items() if data.startswith(mark)), None)
     try:
         codec = marked or (codecs.lookup(encoding).name if encoding else _guess(data))
-        if codec is None:
-            raise ModelError(f"The encoding of {name} is not UTF-8, and is unclear. {mend}")
         # What Windows calls Shift-JIS is cp932, which adds Ⅰ to Ⅳ.
         text = data.decode("cp932" if codec == "shift_jis" else codec)
     except LookupError:
         raise ModelError(f"There is no encoding {encoding!r}. {mend}") from None
     except UnicodeDecodeError as error:
         line = data.count(b"\n", 0, error.start) + 1
-        raise ModelError(f"{name}, line {line}: this is not {codec} text. {mend}") from None
+        raise ModelError(f"{name}, line {line}: the encoding is not {codec}. {mend}") from None
     text = text.replace("\ufeff", "").rstrip("\x1a\0")
     if "\0" in text:
-        raise ModelError(f"{name} is not a text file, or has another encoding. {mend}")
-    return re.sub(r"\r+\n|\r", "\n", text) if "\r" in text else text
+        line = text.count("\n", 0, text.index("\0")) + 1
+        raise ModelError(f"{name}, line {line} holds a NUL character, as no text does. {mend}")
+    if "\r" in text:
+        text = re.sub(r"\r+\n|\r", "\n", text)
+    if text.lstrip().startswith("```"):  # copied from a web page, fences and all
+        text = re.sub(r"^```\w* *$", "", text, flags=re.MULTILINE)
+    return text
 
 
-def _guess(data: bytes) -> str | None:
-    """UTF-8, UTF-16, or whichever of cp932 and cp1252 alone gives believable text."""
+def _guess(data: bytes) -> str:
+    """UTF-16, or cp932 or cp1252 if it alone gives believable text. Else UTF-8, which may fail."""
     even, odd = data[:4000:2].count(0), data[1:4000:2].count(0)
     if max(even, odd) > len(data[:4000]) / 10:
         return "utf-16-be" if even > odd else "utf-16-le"
@@ -81,7 +84,7 @@ def _guess(data: bytes) -> str | None:
     is_western = western is not None and not _NOT_WESTERN.search(western[:_SAMPLE])
     is_japanese = japanese is not None and _looks_japanese(japanese[:_SAMPLE], is_western)
     if is_japanese == is_western:
-        return None
+        return "utf-8"
     return "cp932" if is_japanese else "cp1252"
 
 

@@ -36,7 +36,8 @@ _INSTRUCTIONS = [
     "Sheets of your own, and a column headed Sum or Notes beside a table, are passed over.",
 ]
 _SUMS_TO_ONE = "Each row sums to 1. An empty cell is 0."
-_BOLD, _TITLE, _GREY = Font(bold=True), Font(bold=True, size=13), Font(color="595959")
+_BOLD, _TITLE = Font("Calibri", 11, bold=True), Font("Calibri", 14, bold=True)
+_GREY = Font("Calibri", 11, color="595959")
 _SHADE = PatternFill("solid", fgColor="DDE6F0")
 _LEFT, _RIGHT = Alignment(horizontal="left"), Alignment(horizontal="right")
 # Past this width, zeros and dashes are left empty: they would be most of the file.
@@ -82,9 +83,9 @@ def to_workbook(model: Model) -> bytes:
 def _sheets(model: Model) -> Iterator[_Sheet]:
     notes, (m, k) = form.EXPLANATIONS, model.shape
     economies, conditions = _labels(model.economy_names, m), _labels(model.condition_names, k)
-    one_theta = np.ndim(model.theta) == 0
+    one_theta = not isinstance(model.theta, np.ndarray)
     theta_note = "Empty if there is no other use." if one_theta else "See the sheet theta."
-    settings = [
+    settings: list[list[Any]] = [
         ["name", model.name, "The facility, for figures and reports."],
         ["unit", model.unit, notes["unit"]],
         ["discount", model.discount, notes["discount"]],
@@ -102,7 +103,7 @@ def _sheets(model: Model) -> Iterator[_Sheet]:
     headings = ["economic state", *(conditions if model.benefit.ndim == 2 else ["benefit"])]
     yield _Sheet("benefit", intro, headings, _rows(economies, model.benefit))
 
-    intro = (notes["cost"], "Column j of row j is upkeep alone. A dash or empty cell: not allowed.")
+    intro = (notes["cost"], "Include upkeep in each. A dash or an empty cell means not allowed.")
     rows = _rows(conditions, model.cost, np.inf, form.NOT_ALLOWED)
     yield _Sheet("cost", intro, ["observed ↓  after repair →", *conditions], rows)
 
