@@ -5,24 +5,34 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
+from matplotlib.text import Text
 
 from amlib import labels
 from amlib.analysis.options import option_values
 from amlib.errors import ModelError, NotApplicableError
-from amlib.model import Model, theta_text
-from amlib.plots import style
+from amlib.fields import Floats
+from amlib.model import Model
+from amlib.plots import style, ticks
 from amlib.solvers.independent import solve_independent
 from amlib.solvers.iteration import solve
 
 _MOST_BARS = 40
 _MOST_FIGURES = 8
-_WHITE: dict[str, Any] = {"fc": "white", "ec": "black", "lw": 0.8, "width": 0.6}
+_WHITE: dict[str, Any] = {"fc": "white", "ec": "black", "lw": 0.8}
 _HATCHED: dict[str, Any] = _WHITE | {"fc": "none", "hatch": "////"}
-_BLACK: dict[str, Any] = _WHITE | {"fc": "black", "lw": 0}
+_BLACK: dict[str, Any] = {"fc": "black", "lw": 0}
 
 
 def value_split(model: Model, m: Any, ax: Axes | None = None, *, lang: str = "en") -> Axes:
     """Draw Ψ in economic state `m` as Ψ′ (white), Δ̂ (hatched) and V (black): Figures 10 and 11.
+
+    The figure above each bar is Ψ. Where some Ψ′ is negative, stacked parts would hide one
+    another, so they stand side by side as steps, each starting where the last one ends.
+
+    Raises
+    ------
+    NotApplicableError
+        Where `solve_independent` does, or with more than 40 conditions.
 
     Examples
     --------
@@ -30,21 +40,22 @@ def value_split(model: Model, m: Any, ax: Axes | None = None, *, lang: str = "en
     >>> ax = amlib.plots.value_split(amlib.port_case(theta=120), m=3)
     """
     say, row, parts = style.speaker(lang), _row(model, m), option_values(model)
-    j = np.arange(1, model.shape[1] + 1)
     perpetual, option, coordination = (
         table.to_numpy()[row] for table in (parts.perpetual, parts.option, parts.coordination)
     )
-    ax = style.axes(ax)
-    ax.bar(j, perpetual, label=say("$\\Psi'$ run for ever", "$\\Psi'$ 永久供用"), **_WHITE)
-    name = say("$\\hat\\Delta$ option to convert", "$\\hat\\Delta$ 転用オプション")
-    ax.bar(j, option, bottom=perpetual, label=name, **_HATCHED)
-    name = say("$V$ coordination", "$V$ 同時決定の価値")
-    ax.bar(j, coordination, bottom=perpetual + option, label=name, **_BLACK)
     value = perpetual + option + coordination
-    _write_above(ax, value, [f"{each:,.1f}" for each in value])
+    ax = _axes(ax, model)
+    first, second, third = _places(len(value), 3, stacked=perpetual.min() >= 0)
+    name = say("$\\Psi\\,'$ run for ever", "$\\Psi\\,'$ 永久供用")
+    ax.bar(height=perpetual, label=name, **first, **_WHITE)
+    name = say("$\\hat\\Delta$ option to convert", "$\\hat\\Delta$ 転用オプション")
+    ax.bar(height=option, bottom=perpetual, label=name, **second, **_HATCHED)
+    name = say("$V$ coordination", "$V$ 同時決定の価値")
+    ax.bar(height=coordination, bottom=perpetual + option, label=name, **third, **_BLACK)
     _frame(ax, model, row, say("Project value", "期待プロジェクト価値"), lang)
+    _write_figures(ax, third["x"], value, value, lang)
     plotted = {"perpetual": perpetual, "option": option, "coordination": coordination}
-    return style.finish(ax, pd.DataFrame({"m": row + 1, "j": j, **plotted, "value": value}))
+    return style.finish(ax, _table(row, **plotted, value=value))
 
 
 def comparison(
@@ -54,6 +65,12 @@ def comparison(
 
     The outlined bar is the integrated model. A black part on top is what the independent model
     has more; a hatched part within is what it has less, which a stacked bar could not show.
+    The figure above each bar is that difference.
+
+    Raises
+    ------
+    NotApplicableError
+        Where `solve_independent` does, or with more than 40 conditions.
 
     Examples
     --------
@@ -70,23 +87,25 @@ def comparison(
     together, apart = (
         getattr(solver(model), quantity).to_numpy()[row] for solver in (solve, solve_independent)
     )
-    j, gap = np.arange(1, model.shape[1] + 1), apart - together
+    gap = apart - together
     symbol = "\\phi" if quantity == "benefit" else "\\psi"
-    ax = style.axes(ax)
-    ax.bar(j, together, label=say(f"${symbol}$ integrated", f"${symbol}$ 基本モデル"), **_WHITE)
     hat = f"$\\hat{symbol}$"
+    ax = _axes(ax, model)
+    first, second = _places(len(gap), 2, stacked=min(together.min(), apart.min()) >= 0)
+    name = say(f"${symbol}$ integrated", f"${symbol}$ 基本モデル")
+    ax.bar(height=together, label=name, **first, **_WHITE)
     name = say(f"{hat} independent: more", f"{hat} 独立型の超過分")
-    ax.bar(j, gap.clip(min=0), bottom=together, label=name, **_BLACK)
+    ax.bar(height=gap.clip(min=0), bottom=together, label=name, **second, **_BLACK)
     name = say(f"{hat} independent: less", f"{hat} 独立型の不足分")
-    ax.bar(j, gap.clip(max=0), bottom=together, label=name, **_HATCHED)
-    gaps = [f"{each:+z,.1f}".replace("-", "−").replace("+0.0", "0") for each in gap]
-    _write_above(ax, np.maximum(together, apart), gaps)
+    ax.bar(height=gap.clip(max=0), bottom=together, label=name, **second, **_HATCHED)
     _frame(ax, model, row, titles[quantity], lang)
-    plotted = {"m": row + 1, "j": j, "integrated": together, "independent": apart}
-    return style.finish(ax, pd.DataFrame(plotted))
+    _write_figures(ax, second["x"], np.maximum(together, apart), gap, lang, sign="+")
+    return style.finish(ax, _table(row, integrated=together, independent=apart))
 
 
 def _row(model: Model, m: Any) -> int:
+    if not isinstance(model, Model):
+        raise ModelError("This chart needs a Model. For a Solution, pass solution.model.")
     if model.shape[1] > _MOST_BARS:
         raise NotApplicableError(
             f"This chart has a bar for each condition and holds {_MOST_BARS}; the model has "
@@ -95,20 +114,55 @@ def _row(model: Model, m: Any) -> int:
     return labels.position(m, model.economy_names, model.shape[0], "economic state")
 
 
-def _write_above(ax: Axes, heights: Any, texts: list[str]) -> None:
-    if len(texts) <= _MOST_FIGURES and max(map(len, texts)) <= 8:
-        for j, (height, text) in enumerate(zip(heights, texts), 1):
-            place = (j, max(height, 0))
+def _axes(ax: Axes | None, model: Model) -> Axes:
+    return style.axes(ax, (style.SIZE[0], style.SIZE[1] + ticks.room_for(model.condition_names)))
+
+
+def _places(conditions: int, parts: int, stacked: bool) -> list[dict[str, Any]]:
+    """Where each part of the bars stands."""
+    j, width = np.arange(1, conditions + 1), 0.6 if stacked else 0.78 / parts
+    shifts = np.zeros(parts) if stacked else (np.arange(parts) - (parts - 1) / 2) * width
+    return [{"x": j + shift, "width": width} for shift in shifts]
+
+
+def _write_figures(
+    ax: Axes, across: Floats, tops: Floats, figures: Floats, lang: str, sign: str = ""
+) -> None:
+    largest = np.abs(ax.dataLim.intervaly).max()
+    write = ticks.money_writer(largest, lang)
+    ax.yaxis.set_major_formatter(lambda amount, _: write(amount, tick=True))
+    if len(figures) <= _MOST_FIGURES:
+        for x, top, figure in zip(across, tops, figures):
+            text, place = write(figure, sign), (x, max(top, 0))
             ax.annotate(text, place, (0, 3), textcoords="offset points", ha="center", size=9)
+    # Ticks are remade whenever the axis changes, and "億" needs its font on the new ones too.
+    sample = Text(text=write(largest))
+    style.set_fonts(sample)
+    ax.tick_params("y", labelfontfamily=sample.get_fontfamily())
 
 
 def _frame(ax: Axes, model: Model, row: int, quantity: str, lang: str) -> None:
+    below_zero = ax.dataLim.y0 < 0
     for bar in ax.patches:  # else a stacked bar's foot pins the top of the axis
-        bar.sticky_edges.y[:] = [0]
+        bar.sticky_edges.y[:] = [] if below_zero else [0]
+    if below_zero:
+        ax.axhline(0, color="black", lw=0.8)
     ax.margins(y=0.1)
-    state = labels.in_words(model.economy_names, model.shape[0])[row]
-    state = state if model.economy_names is not None else f"m = {state}"
-    ax.set_title(style.plain(state if model.theta is None else f"Θ = {theta_text(model)}, {state}"))
+    ax.set_title(style.plain(_title(model, row, lang)))
     ax.set_ylabel(style.with_unit(quantity, model, lang))
-    style.condition_axis(ax.xaxis, model, lang)
+    ticks.label_states(model, lang, condition=ax.xaxis)
     style.legend_below(ax, handlelength=1.2)
+
+
+def _title(model: Model, row: int, lang: str) -> str:
+    state = ticks.shortened(labels.in_words(model.economy_names, model.shape[0])[row], 24)
+    state = state if model.economy_names is not None else f"m = {state}"
+    if model.theta is None:
+        return state
+    theta = np.broadcast_to(model.theta, model.shape[0])[row]
+    return f"Θ = {ticks.money_writer(abs(theta), lang)(theta, tick=True)}, {state}"
+
+
+def _table(row: int, **columns: Floats) -> pd.DataFrame:
+    table = pd.DataFrame(columns)
+    return pd.DataFrame({"m": row + 1, "j": table.index + 1}).join(table)

@@ -9,7 +9,8 @@ from matplotlib.colors import ListedColormap
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
-from amlib.plots import style
+from amlib.errors import ModelError
+from amlib.plots import style, ticks
 from amlib.solvers.solution import Solution
 
 _MOST_SYMBOLS = 16
@@ -30,8 +31,11 @@ def policy(
     >>> import amlib, amlib.plots
     >>> ax = amlib.plots.policy(amlib.solve(amlib.port_case(theta=60)), title="Θ = 60")
     """
+    if not isinstance(solution, Solution):
+        raise ModelError("This plot needs a Solution. Pass amlib.solve(model), not the model.")
     say, model, actions = style.speaker(lang), solution.model, solution.policy.to_numpy()
-    ax = style.axes(ax, (4.8, 4.1))
+    wider, taller = ticks.room_for(model.condition_names), ticks.room_for(model.economy_names)
+    ax = style.axes(ax, (4.8 + wider, 4.1 + taller))
     m, j = np.indices(model.shape) + 1
     kinds = np.select([actions == 0, actions == j], [0, 1], 2)
     names = [say("convert", "転用"), say("leave", "修繕しない"), say("repair", "修繕")]
@@ -65,8 +69,7 @@ def policy(
 
     ax.set(xlim=(0.5, model.shape[0] + 0.5), ylim=(0.5, model.shape[1] + 0.5))
     ax.set_title(style.plain(title))
-    style.economy_axis(ax.xaxis, model, lang)
-    style.condition_axis(ax.yaxis, model, lang)
+    ticks.label_states(model, lang, economy=ax.xaxis, condition=ax.yaxis)
     style.legend_below(ax, handles=handles)
     plotted = pd.DataFrame({"m": m.ravel(), "j": j.ravel(), "policy": actions.ravel()})
     return style.finish(ax, plotted)
