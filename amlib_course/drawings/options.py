@@ -1,0 +1,80 @@
+"""The option to convert: what it is worth, and where it is used."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+
+import amlib
+from amlib.plots import style
+
+
+def worth_of_waiting(
+    model: amlib.Model, state: tuple[int, int], ax: Axes | None = None, *, lang: str = "en"
+) -> Axes:
+    """Ψ̂ against Θ, above what a choice made today and never revised is worth."""
+    say, (m, j) = style.speaker(lang), state
+    thetas = np.arange(0, 301, 2)
+    value = amlib.theta_path(amlib.independent_model(model)).value(thetas)[:, m - 1, j - 1]
+    perpetual = np.full(len(thetas), amlib.option_values(model).perpetual.loc[m, j])
+    ax = style.axes(ax)
+    for number, (line, name) in enumerate(
+        [
+            (value, say("$\\hat\\Psi$ convert when it pays", "$\\hat\\Psi$ 最適な時点で転用")),
+            (perpetual, say("$\\Psi\\,'$ never convert", "$\\Psi\\,'$ 永久供用")),
+            (thetas, say("$\\Theta$ convert today", "$\\Theta$ 直ちに転用")),
+        ]
+    ):
+        ax.plot(thetas, line, label=name, **style.series(number, markers=False))
+    name = say("worth of waiting", "決定を待つ価値")
+    ax.fill_between(thetas, np.maximum(perpetual, thetas), value, color=style.PALE, label=name)
+    ax.set(xlim=(0, thetas[-1]), ylim=(0, None), title=f"(m, j) = {state}")
+    ax.set_xlabel(style.with_unit(say("Site value Θ", "転用便益 Θ"), model, lang))
+    ax.set_ylabel(style.with_unit(say("Project value", "期待プロジェクト価値"), model, lang))
+    style.legend_below(ax, columns=2)
+    plotted = pd.DataFrame({"theta": thetas, "independent": value, "perpetual": perpetual})
+    return style.finish(ax, plotted)
+
+
+def terms_of_the_sum(
+    model: amlib.Model,
+    converts: np.ndarray,
+    corrected: np.ndarray,
+    printed: np.ndarray,
+    ax: Axes | None = None,
+    *,
+    lang: str = "en",
+) -> Axes:
+    """What each converting state adds to (51), with φ′(n) and with φ′(m). All are M×K tables."""
+    say = style.speaker(lang)
+    states = np.argwhere(converts) + 1
+    plotted = pd.DataFrame(states, columns=["n", "l"]).assign(
+        corrected=corrected[converts], printed=printed[converts]
+    )
+    x = np.arange(len(states))
+    ax = style.axes(ax)
+    look: dict[str, Any]
+    for column, shift, name, look in (
+        (
+            "corrected",
+            -0.19,
+            say("with $\\phi\\,'(n)$", "$\\phi\\,'(n)$ の場合"),
+            {"fc": style.SKY},
+        ),
+        (
+            "printed",
+            0.19,
+            say("with $\\phi\\,'(m)$, as printed", "$\\phi\\,'(m)$ の場合（原文）"),
+            {"fc": "white", "hatch": "////"},
+        ),
+    ):
+        total = f"{plotted[column].sum():.2f}".replace("-", "−")
+        name += say(f": sum {total}", f"：合計 {total}")
+        ax.bar(x + shift, plotted[column], 0.38, ec="black", lw=0.8, label=name, **look)
+    ax.axhline(0, color="black", lw=0.8)
+    ax.set_xticks(x, [f"({n}, {worn})" for n, worn in states])
+    ax.set_xlabel(say("State at conversion $(n, l)$", "転用時の施設状態 $(n, l)$"))
+    ax.set_ylabel(style.with_unit(say("Term of (51)", "式 (51) の各項"), model, lang))
+    style.legend_below(ax, columns=2)
+    return style.finish(ax, plotted)

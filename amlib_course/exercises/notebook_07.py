@@ -1,0 +1,68 @@
+"""Real options."""
+
+from typing import Any
+
+import amlib
+from amlib_course.checking import compare
+
+
+def exercise_1(answer: Any) -> str | None:
+    before, after = (amlib.option_values(amlib.port_case(theta)) for theta in (60, 120))
+    return compare(
+        answer,
+        after.option.loc[3, 1],
+        "Solve the independent model at the new Θ, and subtract Ψ′.",
+        [
+            (before.option.loc[3, 1], "That is the value at Θ = 60. Has the new Θ been used?"),
+            (after.total.loc[3, 1], "That is Δ, which includes V. Use the independent model."),
+            (after.option.loc[1, 3], "That is Δ̂(1, 3). The economic state comes first."),
+            (
+                before.option.loc[3, 1] + 60 * _mean_discount(_apart()),
+                "That keeps the old policy. A higher offer is taken in more states.",
+            ),
+        ],
+    )
+
+
+def exercise_2(answer: Any) -> str | None:
+    apart = _apart()
+    return compare(
+        answer,
+        _mean_discount(apart),
+        "Θ appears once in each term of (51). What multiplies it?",
+        [
+            (1, "The extra offer is received only at conversion, so it must be discounted."),
+            (
+                apart.model.discount ** apart.life.loc[3, 1],
+                "That discounts by the mean year of conversion. Discount each year, then average.",
+            ),
+            (
+                _mean_discount(amlib.solve(amlib.port_case(theta=60))),
+                "That is the slope of Δ. Use the independent model's policy.",
+            ),
+        ],
+        within=0.0011,
+    )
+
+
+def exercise_3(answer: Any) -> str | None:
+    perpetual = amlib.option_values(amlib.port_case()).perpetual
+    return compare(
+        answer,
+        perpetual.min(axis=None),
+        "The option has a value as soon as there is one state in which it is worth using.",
+        [
+            (0, "A small offer is still refused everywhere. Compare it with Ψ′."),
+            (perpetual.max(axis=None), "That offer beats running for ever in every state."),
+            (perpetual.loc[1, 1], "A worse pavement would take a lower offer."),
+        ],
+    )
+
+
+def _apart() -> amlib.Solution:
+    return amlib.solve_independent(amlib.port_case(theta=60))
+
+
+def _mean_discount(solution: amlib.Solution) -> float:
+    chances = solution.life_distribution((3, 1), periods=500)
+    return (chances * solution.model.discount**chances.index).sum()

@@ -1,0 +1,61 @@
+"""What follows: economic life."""
+
+from typing import Any
+
+import numpy as np
+
+import amlib
+from amlib_course.checking import compare
+
+
+def exercise_1(answer: Any) -> str | None:
+    chances = _chances()
+    return compare(
+        answer,
+        chances[20:].sum(),
+        "Add up the chances of T = 20, 21, … from (3, 1).",
+        [
+            (chances[21:].sum(), "That leaves out a life of exactly 20 years, which is enough."),
+            (chances[20], "That is the chance of exactly 20 years. Longer lives count too."),
+            (chances[:20].sum(), "That is the chance of falling short."),
+            (round(100 * chances[20:].sum(), 1), "Give a number from 0 to 1, not a percentage."),
+        ],
+        within=0.0011,
+    )
+
+
+def exercise_2(answer: Any) -> str | None:
+    port = amlib.port_case(theta=40)
+    return compare(
+        answer,
+        amlib.solve(port).life.loc[3, 1],
+        "Solve the integrated model at the new Θ, and find L for its policy.",
+        [
+            (
+                amlib.solve(port.replace(theta=60)).life.loc[3, 1],
+                "That is the life under the old policy. A new offer needs a new one.",
+            ),
+            (amlib.solve_independent(port).life.loc[3, 1], "That is the independent model's."),
+        ],
+        within=0.051,
+    )
+
+
+def exercise_3(answer: Any) -> str | None:
+    chances = _chances()
+    mean, square = (chances @ np.arange(len(chances)) ** power for power in (1, 2))
+    return compare(
+        answer,
+        np.sqrt(square - mean**2),
+        "The square is 1 + 2T′ + T′², and is 0 in a converting state.",
+        [
+            (square - mean**2, "That is the variance. Take its square root."),
+            (square, "That is E[T²]. Subtract the square of the mean, then take the root."),
+            (np.sqrt(square), "Subtract the square of the mean before taking the root."),
+        ],
+        within=0.051,
+    )
+
+
+def _chances() -> np.ndarray:
+    return amlib.solve(amlib.port_case(theta=60)).life_distribution((3, 1), 1000).to_numpy()
