@@ -1,11 +1,15 @@
 """The shape of the value: Figure 3, and what is left of it when a condition fails."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 
 from amlib import Solution
 from amlib.plots import style
+
+_BAND: dict[str, Any] = {"color": style.PALE, "lw": 9, "solid_capstyle": "butt", "zorder": 0}
 
 
 def critical_levels(
@@ -16,7 +20,8 @@ def critical_levels(
     m, plotted = np.arange(1, model.shape[0] + 1), []
     for number, (j, marker, letter) in enumerate(((better, "s", "A"), (worse, "^", "B"))):
         value, converts = solution.value[j].to_numpy(), solution.policy[j].to_numpy() == 0
-        look = style.series(number + 1) | {"marker": marker, "ms": 8, "markevery": list(~converts)}
+        look = style.series(number + 1)
+        look.update(marker=marker, ms=8, markevery=list(~converts))
         ax.plot(m, value, label=say(f"runs, $j$ = {j}", f"運営継続 $j$ = {j}"), **look)
         if level := solution.critical_levels[j]:
             place = (level, value[level - 1])
@@ -45,7 +50,7 @@ def value_order(
     name = say("wrong way", "単調性に反する")
     for row, step in np.argwhere(sign * np.diff(lines) < -1e-9):
         piece = slice(step, step + 2)
-        ax.plot(x[piece], lines[row, piece], color=style.PALE, lw=9, zorder=0, label=name)
+        ax.plot(x[piece], lines[row, piece], label=name, **_BAND)
         name = "_listed"
     _frame(ax, solution, lang)
     ax.set_title(style.plain(title))

@@ -45,9 +45,10 @@ def exercise_2(answer: Any) -> str | None:
 
 
 def exercise_3(answer: Any) -> str | None:
-    port = amlib.port_case(theta=120)
+    theta = 120
+    port = amlib.port_case(theta)
     profit = port.benefit[:, None] - port.cost.min(axis=1)
-    bound = np.sum(profit <= (1 - port.discount) * port.theta, axis=0)
+    bound = np.sum(profit <= (1 - port.discount) * theta, axis=0)
     return compare(
         answer,
         bound,

@@ -53,7 +53,8 @@ def streams(model: Model, policy: Ints) -> tuple[Floats, Floats]:
     """A policy's φ and ψ, each from its own linear equations (21)."""
     chances, *flows = flat(model, policy)
     system = np.eye(len(chances)) - model.discount * chances
-    benefit, cost = (np.linalg.solve(system, flow).reshape(model.shape) for flow in flows)
+    totals: Floats = np.linalg.solve(system, np.transpose(flows)).astype(float)
+    benefit, cost = totals.T.reshape(2, *model.shape)
     return benefit, cost
 
 

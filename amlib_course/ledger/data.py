@@ -48,8 +48,8 @@ def condition_9(study: Study) -> Finding:
     Slip(
         "π breaks condition (14)",
         bearing="Proposition 1 does not cover the port, but its conclusion is true there anyway. "
-        "The nearest π that satisfies (14) gives the same six policies (notebook 11). Every row "
-        "sums to 1, so one misread digit cannot be the cause.",
+        "The nearest π that satisfies (14) gives the same six policies. Every row sums to 1, so "
+        "one misread digit cannot be the cause; two in row 3 could be (notebook 11).",
     ),
 )
 def condition_14(study: Study) -> Finding:
@@ -82,7 +82,9 @@ def downward_trend(study: Study) -> Finding:
     falls = above(m, later)
     return Finding(
         falls[1:].all(),
-        f"From m = 1 to 5, the mean of m in the long run is {numbers(later)}.",
+        f"In the long run the mean of m is {number(later[0])} from m = 1, and {number(later[-1])} "
+        f"from m = 5. It falls from {falls.sum()} of the 5 states, and rises from "
+        f"{above(later, m).sum()}.",
         corrected=falls[-1],
     )
 

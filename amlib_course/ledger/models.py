@@ -37,7 +37,7 @@ def _adds_up(study: Study, which: str) -> Finding:
     benefit, cost = streams(study.middle.model, shown.policy)
     return Finding(
         np.all(agree),
-        f"With each stream solved on its own, true in {share(agree)} states. At (3, 1) and Θ = 60, "
+        f"With each stream solved on its own, true in {share(agree)} states. At (3, 1) and Θ = 60: "
         f"{number(benefit[2, 0])} less {number(cost[2, 0])} against {number(shown.value[2, 0])}.",
     )
 

@@ -58,7 +58,7 @@ def equation_46(study: Study) -> Finding:
     agree = same(benefit - cost, study.perpetual)
     return Finding(
         agree.all(),
-        f"True in {share([agree])} states. At (3, 1), {number(benefit[2, 0])} less "
+        f"True in {share([agree])} states. At (3, 1): {number(benefit[2, 0])} less "
         f"{number(cost[0])} against {number(study.perpetual[2, 0])}.",
     )
 
@@ -92,7 +92,7 @@ def _both_readings(
     "§4(4), (50b)",
     "φ̂ is φ′(m), plus the discounted mean of Θ − φ′(m) at conversion.",
     Slip(
-        "φ′(m) for φ′(n)",
+        "φ′(m) should be φ′(n)",
         _LATER_STATE,
         "Nothing else rests on it. The letters m and n are easily confused in a scan.",
         maybe_scan=True,
@@ -108,7 +108,7 @@ def equation_50b(study: Study) -> Finding:
     "§4(4), (51)",
     "The option value Δ̂ = Ψ̂ − Ψ′ is the discounted mean of Θ + ψ̃(k) − φ′(m) at conversion.",
     Slip(
-        "φ′(m) for φ′(n)",
+        "φ′(m) should be φ′(n)",
         _LATER_STATE,
         "The sentence after (51) describes the right quantity, and Δ̂ can be had as Ψ̂ − Ψ′. The "
         "same letter stands in (50b), which makes a fault of the scan less likely.",

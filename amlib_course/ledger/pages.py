@@ -11,7 +11,7 @@ from amlib_course.ledger import wording
 from amlib_course.ledger.claim import CORRECTED, FAILS, HOLDS, VERDICTS
 from amlib_course.tables import show
 
-_MARKS = {HOLDS: "✓", CORRECTED: "△", FAILS: "✗"}
+_MARKS = {HOLDS: "✓", CORRECTED: "≈", FAILS: "✗"}
 _PART_NAMES = {
     "models": "§3 The two models",
     "method": "§4(1)-(2) The method",

@@ -21,11 +21,11 @@ def states(chosen: np.ndarray) -> str:
     return ", ".join(f"({m}, {j})" for m, j in np.argwhere(chosen) + 1) or "no state"
 
 
-def conditions(chosen: np.ndarray) -> str:
+def conditions(chosen: Any) -> str:
     return f"j = {numbers(np.flatnonzero(chosen) + 1, 0)}" if chosen.any() else "no j"
 
 
-def share(masks: Iterable[np.ndarray]) -> str:
+def share(masks: Iterable[Any]) -> str:
     """How many entries are true, such as '74 of 75'."""
     together = np.concatenate([np.ravel(mask) for mask in masks])
     return f"{together.sum()} of {together.size}"

@@ -1,5 +1,6 @@
 """§5(2): what the text says of Figures 4 to 13."""
 
+from dataclasses import replace
 from itertools import pairwise
 
 import numpy as np
@@ -108,10 +109,7 @@ def independent_costs_more(study: Study) -> Finding:
 @claim("§5(2), Figures 8 and 9", "Yet putting off repairs can make the integrated model end first.")
 def can_convert_sooner(study: Study) -> Finding:
     def counts(case: Case) -> str:
-        sooner, later = (
-            above(case.apart.life, case.best.life),
-            above(case.best.life, case.apart.life),
-        )
+        best, apart = case.best.life, case.apart.life
         return f"{above(apart, best).sum()} and {above(best, apart).sum()}"
 
     return Finding(
@@ -140,7 +138,7 @@ def value_stacks(study: Study) -> Finding:
     "§5(2), Figures 10 and 11",
     "The project's value falls as the condition worsens.",
     Slip(
-        "true of Ψ, not of Ψ̂",
+        "Ψ̂ need not fall with wear",
         "Say it of the integrated model's Ψ, the whole bar.",
         "That is the likely meaning. Ψ̂ dips where the division's rule forces a large repair.",
     ),
@@ -200,8 +198,9 @@ def _stacks(study: Study, quantity: str, symbol: str, hatted: str) -> Finding:
 _STACK_SLIP = Slip(
     "the bars cannot stack at Θ = 120",
     "Read Θ = 60, in the caption and in the text.",
-    "The same paragraph cites Figure 5, which is Θ = 60. What it draws from the figure, at (3, 3), "
-    "is true at both offers. We have not seen the printed picture.",
+    "What the text draws from the figure, at (3, 3), is true at both offers. The same paragraph "
+    "cites Figure 5, which is Θ = 60; but a misprint in π could be the cause instead (notebook "
+    "11). We have not seen the printed picture.",
 )
 
 
@@ -210,7 +209,11 @@ def figure_12(study: Study) -> Finding:
     return _stacks(study, "benefit", "φ", "φ̂")
 
 
-@claim("§5(2), Figure 13", "At Θ = 120 and m = 3, ψ̂ is ψ with a black part on top.", _STACK_SLIP)
+@claim(
+    "§5(2), Figure 13",
+    "At Θ = 120 and m = 3, ψ̂ is ψ with a black part on top.",
+    replace(_STACK_SLIP, gist="as in Figure 12", bearing="As for Figure 12."),
+)
 def figure_13(study: Study) -> Finding:
     return _stacks(study, "cost", "ψ", "ψ̂")
 
@@ -224,17 +227,19 @@ def actions_at_3_3(study: Study) -> Finding:
     apart = [case.apart.policy[_STATE] for case in study.cases]
     return Finding(
         set(best) == {3} and set(apart) == {1},
-        f"The condition after the move is {numbers(best, 0)} in Figures 5 and 6, and "
-        f"{numbers(apart, 0)} in Figures 7 to 9. The text cites Figures 5 and 7.",
+        f"The condition after the move is {numbers(best, 0)} in Figures 5 and 6 (integrated), "
+        f"and {numbers(apart, 0)} in Figures 7 to 9 (independent). The text cites Figures 5 and 7.",
     )
 
 
 def _at_3_3(study: Study, quantity: str, larger: str, smaller: str) -> Finding:
+    """Judged at Θ = 120, the case that the text names. Θ = 60 is shown beside it."""
+
     def pair(case: Case) -> list[float]:
         return [getattr(getattr(case, which), quantity)[_STATE] for which in (larger, smaller)]
 
     return Finding(
-        all(above(*pair(case)) for case in study.cases[1:]),
+        above(*pair(study.high)),
         each(study.cases[1:], lambda case: " against ".join(map(number, pair(case)))),
     )
 
