@@ -13,7 +13,8 @@ def wear(chances: Floats, ax: Axes | None = None, *, lang: str = "en") -> Axes:
     say, ax = style.speaker(lang), style.axes(ax)
     table = pd.DataFrame(chances, columns=[f"j = {j + 1}" for j in range(chances.shape[1])])
     for number, name in enumerate(table):
-        ax.plot(table.index, table[name], label=f"${name}$", **style.series(number) | {"ms": 3})
+        (line,) = ax.plot(table.index, table[name], label=f"${name}$", **style.series(number))
+        line.set_markersize(3)
     ax.set_title(say("New pavement, never repaired", "修繕しない場合の新設舗装の劣化"))
     ax.set(xlabel=say("Years since new", "経過年数"), ylabel=say("Probability", "確率"))
     style.legend_below(ax, columns=5)

@@ -89,7 +89,8 @@ def losses(table: pd.DataFrame, model: Model, ax: Axes | None = None, *, lang: s
         "frozen": say("frozen repairs", "転用状態の修繕を固定"),
     }
     for number, (column, name) in enumerate(names.items()):
-        ax.plot(table.index, table[column], label=name, **style.series(number) | {"ms": 3})
+        (line,) = ax.plot(table.index, table[column], label=name, **style.series(number))
+        line.set_markersize(3)
     ax.set_xlabel(style.with_unit(say("Site value Θ", "転用便益 Θ"), model, lang))
     ax.set_ylabel(style.with_unit(say("Largest loss", "損失の最大値"), model, lang))
     style.legend_below(ax)
