@@ -5,6 +5,7 @@ from pathlib import Path
 from amlib.builders import port_case
 from amlib.errors import ModelError
 from amlib.files.disk import write_atomically
+from amlib.files.models import save_model
 
 
 def notebook_folder() -> Path:
@@ -16,8 +17,6 @@ def notebook_folder() -> Path:
 
 def copy_course(folder: Path, *, solutions: bool) -> list[Path]:
     """Copy the notebooks and the example models into `folder`, and list what was written."""
-    from amlib.files.model_files import save_model
-
     source = notebook_folder()
     notebooks = sorted(source.glob("*.ipynb"))
     notebooks += sorted(source.glob("solutions/*.ipynb")) if solutions else []
