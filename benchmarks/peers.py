@@ -1,0 +1,96 @@
+"""An amlib model as a flat MDP for QuantEcon and mdpsolver, and every way they can solve it."""
+
+import time
+
+import mdpsolver
+import numpy as np
+from quantecon.markov import DiscreteDP
+from scipy import sparse
+
+TOLERANCE = 1e-6
+
+
+def state_action_form(model):
+    """Rewards, transitions, states and actions of each allowed pair. The last state is "gone"."""
+    size, conditions = model.shape
+    gone = size * conditions
+    after_repair = sparse.kron(
+        sparse.csr_array(model.economy), sparse.csr_array(model.deterioration)
+    )
+    rows = sparse.csr_matrix(sparse.block_diag([after_repair, [[1.0]]]))
+    allowed = np.c_[np.ones(conditions, dtype=bool), np.isfinite(model.cost)]
+    m, j, action = np.nonzero(np.broadcast_to(allowed, (size, *allowed.shape)))
+    rewards = np.where(action, model.benefit[m] - model.cost[j, action - 1], model.theta)
+    row = np.where(action, m * conditions + action - 1, gone)
+    return (
+        np.r_[rewards, 0],
+        rows[np.r_[row, gone]],
+        np.r_[m * conditions + j, gone],
+        np.r_[action, 0],
+    )
+
+
+def timed(function, *arguments, **options):
+    start = time.perf_counter()
+    result = function(*arguments, **options)
+    return time.perf_counter() - start, result
+
+
+class QuantEcon:
+    def __init__(self, model):
+        rewards, transitions, states, actions = state_action_form(model)
+        self.problem = DiscreteDP(rewards, transitions, model.discount, states, actions)
+        self.methods = {"policy iteration": {"method": "pi"}} | {
+            f"modified policy iteration, k={k}": {"method": "mpi", "k": k} for k in (10, 20, 50)
+        }
+        self.methods["value iteration"] = {"method": "vi"}
+
+    def solve(self, method):
+        options = self.methods[method]
+        seconds, result = timed(self.problem.solve, epsilon=TOLERANCE, max_iter=10**4, **options)
+        return seconds, result.v[:-1]
+
+
+class MdpSolver:
+    def __init__(self, model):
+        rewards, transitions, states, _ = state_action_form(model)
+        ends = np.flatnonzero(np.diff(states)) + 1
+
+        def nested(entries):
+            pairs = [each.tolist() for each in np.split(entries, transitions.indptr[1:-1])]
+            return [pairs[a:b] for a, b in zip(np.r_[0, ends], np.r_[ends, len(states)])]
+
+        self.lists = {
+            "discount": model.discount,
+            "rewards": [each.tolist() for each in np.split(rewards, ends)],
+            "tranMatProbs": nested(transitions.data),
+            "tranMatColumns": nested(transitions.indices),
+        }
+        self._load()
+        self.methods = {
+            f"{algorithm}, {'parallel' if parallel else update}{note}": {
+                "algorithm": algorithm,
+                "update": update,
+                "parallel": parallel,
+                "parIterLim": limit,
+            }
+            for algorithm, limit, note in (
+                ("mpi", 10, ", k=10"),
+                ("mpi", 20, ", k=20"),
+                ("mpi", 100, ", k=100"),
+                ("pi", 100, ""),
+                ("vi", 100, ""),
+            )
+            for update, parallel in (("standard", True), ("standard", False), ("gs", False))
+        }
+
+    def _load(self):
+        problem = mdpsolver.model()
+        problem.mdp(**self.lists)
+        return problem
+
+    def solve(self, method):
+        # A solved mdpsolver model starts from its last answer, so each run loads a new one.
+        problem, options = self._load(), self.methods[method]
+        seconds, _ = timed(problem.solve, tolerance=TOLERANCE, makeFinalCheck=False, **options)
+        return seconds, np.array(problem.getValueVector()[:-1])

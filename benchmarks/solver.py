@@ -1,0 +1,115 @@
+"""amlib.solve against QuantEcon and mdpsolver. Writes docs/growth.png and docs/growth.csv."""
+
+import resource
+import subprocess
+import sys
+import time
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+from family import family
+
+import amlib
+
+DOCS = Path(__file__).parents[1] / "docs"
+AGAINST_PEERS = [(5, 5), (25, 10), (50, 15), (100, 20), (200, 30)]
+ALONE = [(500, 50), (1000, 100)]
+
+
+def median_time(run, budget=2.0):
+    """The median of at least five runs, after one to warm up. `run` returns its own time."""
+    run()
+    times, start = [], time.perf_counter()
+    while len(times) < 5 or time.perf_counter() - start < budget:
+        times.append(run())
+    return float(np.median(times))
+
+
+def against_peers(model):
+    from peers import TOLERANCE, MdpSolver, QuantEcon, timed
+
+    exact = amlib.solve(model).value.to_numpy().ravel()
+    row = {}
+    for kind in (QuantEcon, MdpSolver):
+        building, peer = timed(kind, model)
+        peer.solve(next(reversed(peer.methods)))  # compiles what is compiled on first use
+        trials = {}
+        for method in peer.methods:
+            runs = [peer.solve(method) for _ in range(20 if exact.size < 500 else 1)]
+            if np.abs(runs[0][1] - exact).max() <= TOLERANCE:
+                trials[method] = min(seconds for seconds, _ in runs)
+        finalists = {
+            method: median_time(lambda peer=peer, method=method: peer.solve(method)[0])
+            for method in sorted(trials, key=trials.get)[:2]
+        }
+        fastest = min(finalists, key=finalists.get)
+        row[kind.__name__] = finalists[fastest]
+        print(f"  {kind.__name__}: {finalists[fastest] * 1e3:.3g} ms ({fastest}), ", end="")
+        print(f"after {building:.2g} s building its model", flush=True)
+    row["amlib"] = median_time(lambda: timed(amlib.solve, model)[0])
+    ratio = min(row["QuantEcon"], row["MdpSolver"]) / row["amlib"]
+    print(f"  amlib: {row['amlib'] * 1e3:.3g} ms, {ratio:.1f} times as fast as the fastest peer")
+    return row
+
+
+def against_one_product(model):
+    from peers import timed
+
+    value = np.random.default_rng(0).random(model.shape)
+    product = median_time(lambda: timed(lambda: model.economy @ value @ model.deterioration.T)[0])
+    seconds = median_time(lambda: timed(amlib.solve, model)[0])
+    print(f"  amlib: {seconds:.3g} s, the time of {seconds / product:.0f} products πΨPᵀ")
+    return {"amlib": seconds}
+
+
+def largest():
+    """Run in a process of its own, so that the peak memory is this model's alone."""
+    model = family(10_000, 100, banded=True)
+    start = time.perf_counter()
+    best = amlib.solve(model)
+    seconds = time.perf_counter() - start
+    print(f"  amlib: {seconds:.3g} s, error bound {best.error_bound:.1e}")
+    # One backup in plain SciPy, sharing no code with the solver.
+    value = best.value.to_numpy()
+    future = model.discount * (model.economy @ value @ model.deterioration.T)
+    running = np.column_stack([(future - row).max(axis=1) for row in model.cost])
+    residual = np.abs(np.maximum(model.theta, model.benefit[:, None] + running) - value).max()
+    assert residual / (1 - model.discount) < 1e-6
+    start = time.perf_counter()
+    assert np.isfinite(best.benefit + best.cost + best.life).all(axis=None)
+    print(f"  benefit, cost and life: {time.perf_counter() - start:.3g} s more")
+    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+    peak /= 2**30 if sys.platform == "darwin" else 2**20
+    print(f"  peak memory of the whole process, building included: {peak:.2f} GiB")
+
+
+def draw(table):
+    from amlib.plots import style
+    from amlib.running.figures import rendered
+
+    ax = style.axes(None)
+    names = {"amlib": "amlib", "QuantEcon": "QuantEcon", "MdpSolver": "mdpsolver"}
+    for number, (column, name) in enumerate(names.items()):
+        ax.loglog(table["M"] * table["K"], table[column], label=name, **style.series(number))
+    ax.set(xlabel="States, M × K", ylabel="Time to solve (s)")
+    style.legend_below(ax)
+    (DOCS / "growth.png").write_bytes(rendered(style.finish(ax).figure, "png"))
+    table.to_csv(DOCS / "growth.csv", index=False, float_format="%.3g")
+
+
+def main():
+    print("M = 10,000, K = 100, banded", flush=True)
+    subprocess.run([sys.executable, __file__, "largest"], check=True)
+    rows = []
+    for shape in AGAINST_PEERS + ALONE:
+        port = shape == (5, 5)
+        print("The port" if port else f"M = {shape[0]}, K = {shape[1]}", flush=True)
+        model = amlib.port_case() if port else family(*shape)
+        measure = against_one_product if shape in ALONE else against_peers
+        rows.append({"M": shape[0], "K": shape[1], **measure(model)})
+    draw(pd.DataFrame(rows))
+
+
+if __name__ == "__main__":
+    largest() if sys.argv[1:] == ["largest"] else main()
