@@ -1,0 +1,50 @@
+# Every target sets up what it needs in .venv, at the tested versions in constraints.txt.
+PYTHON ?= python3
+VENV ?= .venv
+BIN = $(VENV)/bin
+
+.PHONY: reproduce test lab lint book test-browser bench notebooks
+
+reproduce: $(VENV)/.has-amlib
+	$(BIN)/amlib reproduce
+
+# loadscope keeps the cells of a notebook in one kernel.
+test: $(VENV)/.has-test
+	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m pytest -n auto --maxprocesses 4 --dist loadscope
+
+lab: $(VENV)/.has-amlib
+	$(BIN)/jupyter lab notebooks/00_start_here.ipynb
+
+lint: $(VENV)/.has-lint
+	$(BIN)/ruff check
+	$(BIN)/ruff format --check
+	$(BIN)/mypy
+
+book: $(VENV)/.has-book
+	rm -rf build/book
+	$(BIN)/sphinx-build -q -E -W --keep-going -c docs/book -d build/doctrees . build/book
+	@echo "Open build/book/index.html"
+
+test-browser: $(VENV)/.has-test $(VENV)/.has-browser book
+	$(BIN)/python -m pytest tests/browser
+
+bench: $(VENV)/.has-bench
+	$(BIN)/python benchmarks/solver.py
+	$(BIN)/python benchmarks/path.py
+	$(BIN)/python benchmarks/sweep.py
+	$(BIN)/python benchmarks/hazard.py
+
+notebooks: $(VENV)/.has-amlib
+	$(BIN)/python tools/refresh_notebooks.py notebooks/*.ipynb notebooks/solutions/*.ipynb
+
+$(BIN)/pip:
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "amlib needs Python 3.11 or later: try make PYTHON=python3.11")'
+	$(PYTHON) -m venv $(VENV)
+
+$(VENV)/.has-amlib: pyproject.toml constraints.txt | $(BIN)/pip
+	$(BIN)/python -m pip install -c constraints.txt -e .
+	@touch $@
+
+$(VENV)/.has-%: pyproject.toml constraints.txt | $(BIN)/pip
+	$(BIN)/python -m pip install -c constraints.txt -e '.[$*]'
+	@touch $@ $(VENV)/.has-amlib

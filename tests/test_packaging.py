@@ -1,0 +1,39 @@
+"""The files that describe the package agree with one another."""
+
+import tomllib
+from pathlib import Path
+
+import yaml
+from packaging.requirements import Requirement
+from packaging.utils import canonicalize_name
+
+import amlib
+
+ROOT = Path(__file__).parents[1]
+PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["project"]
+
+
+def test_environment_yml_agrees_with_pyproject():
+    *conda, pip = yaml.safe_load((ROOT / "environment.yml").read_text("utf-8"))["dependencies"]
+    wanted = [f"python{PROJECT['requires-python']}", "pip", "-e .", *PROJECT["dependencies"]]
+    assert sorted(conda + pip["pip"]) == sorted(wanted)
+
+
+def test_every_requirement_has_a_lower_bound_and_a_pin_that_meets_it():
+    lines = (ROOT / "constraints.txt").read_text("utf-8").splitlines()
+    pinned = [Requirement(line) for line in lines if not line.startswith("#")]
+    assert not any(pin.url for pin in pinned)
+    versions = {
+        canonicalize_name(pin.name): str(pin.specifier).removeprefix("==") for pin in pinned
+    }
+    extras = [each for extra in PROJECT["optional-dependencies"].values() for each in extra]
+    for requirement in map(Requirement, PROJECT["dependencies"] + extras):
+        if requirement.name != "amlib":
+            assert ">=" in str(requirement.specifier)
+            assert versions[canonicalize_name(requirement.name)] in requirement.specifier
+
+
+def test_the_citation_has_the_packages_version():
+    assert (
+        yaml.safe_load((ROOT / "CITATION.cff").read_text("utf-8"))["version"] == amlib.__version__
+    )
