@@ -116,6 +116,16 @@ def test_dask_gives_the_local_table_though_a_worker_is_killed(tmp_path, monkeypa
         (tmp_path / "away mine.toml").rename("mine.toml")
         assert main([*command, "bare", *remote, "--no-notebooks"]) == 0
 
+        workers[1].kill()
+        lost = [*AMLIB, *command, "lost", *remote, "--quiet"]
+        with running(lost, stderr=PIPE) as process, Client(address, set_as_default=False) as client:
+            until(lambda: client.run_on_scheduler(lambda dask_scheduler: len(dask_scheduler.tasks)))
+            client.close()
+            scheduler.kill()
+            _, said = process.communicate(timeout=PATIENCE)
+        assert said.endswith("The scheduler was lost. Run the same command again to go on.\n")
+        assert "Traceback" not in said
+
     assert main([*command, "local", "--no-notebooks"]) == 0
     tables = {(tmp_path / name / "results.csv").read_bytes() for name in ("dask", "bare", "local")}
     assert len(tables) == 1

@@ -1,5 +1,6 @@
 """Where jobs run: on this machine's cores or on a Dask cluster, behind one `Executor`."""
 
+import logging
 import os
 import pickle
 import shutil
@@ -9,7 +10,7 @@ import tempfile
 import threading
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import FIRST_COMPLETED, Executor, Future, ThreadPoolExecutor, wait
-from contextlib import contextmanager, suppress
+from contextlib import ExitStack, contextmanager, suppress
 from itertools import islice
 from queue import SimpleQueue
 from typing import IO, Any, TypeVar
@@ -99,15 +100,15 @@ def cluster(address: str) -> Iterator[Executor]:
             f"No Dask scheduler answers at {address} ({error}). "
             "Give the address that `dask scheduler` prints, such as tcp://127.0.0.1:8786."
         ) from None
-    with client:
+    with ExitStack() as stack:
+        # Dask logs a traceback when it loses its scheduler. The caller says so in one line.
+        log = logging.getLogger("distributed.client")
+        stack.callback(log.setLevel, log.level)
+        log.setLevel(logging.CRITICAL)
+        stack.enter_context(client)  # closing it cancels what has not run
         if not client.nthreads():
             warn(f"The scheduler at {address} has no workers yet. Waiting for one.")
-        executor = client.get_executor(pure=False)
-        try:
-            yield executor
-        finally:
-            with suppress(Exception):  # the scheduler may be gone
-                executor.shutdown(wait=False)
+        yield client.get_executor(pure=False)
 
 
 def completed(

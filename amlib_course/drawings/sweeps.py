@@ -65,7 +65,8 @@ def along(
     }
     x, *others = varied(done)
     numeric = rows[x].dtype.kind in "if"
-    rows = rows.sort_values(x, kind="stable") if numeric else rows.fillna({x: "None"})
+    rows = rows.fillna({"model_file": "None"})
+    rows = rows.sort_values(x, kind="stable") if numeric else rows
     lines = list(rows.groupby(others, sort=False, dropna=False)) if others else [((), rows)]
     if len(lines) > _MOST_LINES:
         count = f"{_MOST_LINES} / {len(lines)}"
@@ -73,8 +74,9 @@ def along(
         lines = [lines[i] for i in np.linspace(0, len(lines) - 1, _MOST_LINES).astype(int)]
     for number, (setting, line) in enumerate(lines):
         label = ", ".join(f"{name} = {value}" for name, value in zip(others, setting))
-        places = line[x] if numeric else line[x].map(style.plain)
-        look = style.series(number, markers=len(line) <= _MOST_MARKERS)
+        places = line[x] if numeric else line[x].astype(str).map(style.plain)
+        look = style.series(number, markers=len(line) <= _MOST_MARKERS or not numeric)
+        look |= {} if numeric else {"linestyle": ""}
         ax.plot(places, line[column].replace(np.inf, np.nan), label=style.plain(label), **look)
     if not np.isfinite(rows[column]).any():
         nothing = say("No finite value", "有限の値なし")
