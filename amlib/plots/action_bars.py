@@ -33,13 +33,15 @@ def action_bars(
         starts = np.flatnonzero(np.diff(actions, prepend=-1))
         for low, high, k in zip(edges[starts], edges[[*starts[1:], -1]], actions[starts]):
             fill = _CONVERT if k == 0 else _LEAVE if k == j + 1 else _REPAIR
-            ax.barh(height, high - low, 0.8, low, fc=fill, ec="black", lw=0.5)
+            ax.barh(height, high - low, 0.8, low, fc=fill, ec="black", lw=0.5, clip_on=False)
             if fill == _REPAIR and high - low > _NARROWEST_LABELLED * np.ptp(edges):
                 ax.text((low + high) / 2, height, str(k), ha="center", va="center_baseline", size=8)
             stretches.append((m + 1, j + 1, low, high, k))
 
     demand = labels.in_words(model.economy_names, economies)
     wear = labels.in_words(model.condition_names, conditions)
+    if model.condition_names is not None:  # a bar names its repair by number
+        wear = [f"{j}: {word}" for j, word in enumerate(wear, 1)]
     if len(rows) == 1:
         words, title = wear, say("Condition $j$ (1 is best)", "劣化状態 $j$（1 が最良）")
     else:

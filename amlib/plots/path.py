@@ -18,6 +18,7 @@ from amlib.solvers.independent import independent_model
 
 _MOST_BARS = 50
 _MOST_CELLS_WRITTEN = (8, 14)
+_LONGEST_LINEAR = 200  # a longer life would flatten all the others
 _NOISE = 1e-9  # as a share of the values that are subtracted
 
 
@@ -41,13 +42,18 @@ def critical_theta(path: ThetaPath, ax: Axes | None = None, *, lang: str = "en")
         np.ma.masked_invalid(critical.T),
         cmap="Blues",
     )
+    heading = say("The lowest offer at which to convert", "転用が最適となる最小の転用便益")
     if (np.array(model.shape) <= _MOST_CELLS_WRITTEN).all():
-        for x, y, offer in zip(m.flat, j.flat, critical.flat):
-            ink = "white" if np.isfinite(offer) and cells.norm(offer) > 0.6 else "black"
-            ax.text(x, y, _amount(offer), ha="center", va="center", size=9, color=ink)
+        largest = np.abs(critical[np.isfinite(critical)]).max(initial=0)
+        power = 3 * int(np.log10(largest) // 3) if largest >= 1e5 else 0
+        heading += f" ($\\times 10^{{{power}}}$)" if power else ""
+        for (x, y), offer in np.ndenumerate(critical):
+            dark = np.isfinite(offer) and np.asarray(cells.norm(offer)) > 0.6
+            text, ink = _amount(offer / 10.0**power), "white" if dark else "black"
+            ax.text(x + 1, y + 1, text, ha="center", va="center", size=9, color=ink)
     title = style.with_unit(say("Critical Θ", "臨界転用便益 Θ"), model, lang)
     ax.figure.colorbar(cells, ax=ax, label=title)
-    ax.set_title(say("The lowest offer at which to convert", "転用が最適となる最小の転用便益"))
+    ax.set_title(heading)
     style.economy_axis(ax.xaxis, model, lang)
     style.condition_axis(ax.yaxis, model, lang)
     plotted = {"m": m.ravel(), "j": j.ravel(), "critical_theta": critical.ravel()}
@@ -99,8 +105,8 @@ def policy_path(
 def life_path(model: Model, state: Any, ax: Axes | None = None, *, lang: str = "en") -> Axes:
     """Draw the mean economic life from `state` = (m, j) along Θ, in both models.
 
-    Life is drawn at ∞ where conversion is not certain. Where the independent model does not
-    apply, the integrated one is drawn alone.
+    Life is drawn at ∞ where conversion is not certain, and on a log scale if it passes 200
+    periods. Where the independent model does not apply, the integrated one is drawn alone.
 
     Examples
     --------
@@ -114,13 +120,16 @@ def life_path(model: Model, state: Any, ax: Axes | None = None, *, lang: str = "
     edges = _edges(np.concatenate([path.breakpoints for path in paths.values()]))
     lives = {name: _lives(path, at, edges) for name, path in paths.items()}
     longest = max(life[np.isfinite(life)].max(initial=1) for life in lives.values())
-    for_ever = 1.25 * longest
+    for_ever = longest * (1.25 if longest <= _LONGEST_LINEAR else 10)
 
     ax = style.axes(ax)
     names = say("integrated model", "基本モデル"), say("independent model", "独立型モデル")
     for number, (life, name) in enumerate(zip(lives.values(), names)):
         heights = np.minimum(np.r_[life, life[-1]], for_ever)
         ax.step(edges, heights, where="post", label=name, **style.series(number, markers=False))
+    if longest > _LONGEST_LINEAR:
+        ax.set_yscale("symlog", linthresh=1)
+        ax.set_ylim(-0.2, 1.5 * for_ever)
     if any(np.isinf(life).any() for life in lives.values()):
         ticks = [tick for tick in ax.get_yticks() if 0 <= tick <= 1.1 * longest]
         ax.set_yticks([*ticks, for_ever], [*(f"{tick:g}" for tick in ticks), "∞"])
@@ -225,6 +234,5 @@ def _state_title(model: Model, at: tuple[int, int], lang: str) -> str:
 
 
 def _amount(money: float) -> str:
-    """Short enough for a cell of a table, whether in yen or in hundreds of millions."""
-    form = ",.0f" if 1e3 <= abs(money) < 1e6 else ".1f" if 10 <= abs(money) < 1e3 else "z.3g"
+    form = ",.0f" if abs(money) >= 1e3 else ".1f" if abs(money) >= 10 else "z.3g"
     return format(money, form).replace("inf", "∞").replace("-", "−")

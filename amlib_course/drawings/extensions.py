@@ -23,7 +23,7 @@ def countdown(
     )
     for ax, years, title in zip(panels, (bound, free), titles):
         policies = np.array([year.policy for year in reversed(years)])
-        edges = np.arange(len(years) + 1) + 0.5
+        edges = np.linspace(0.5, len(years) + 0.5, len(years) + 1)
         bars = action_bars(ax, years[0].model, edges, policies, [m - 1], lang)
         ax.invert_xaxis()
         ax.set_title(f"{title}, m = {m}")
