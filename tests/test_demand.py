@@ -5,6 +5,7 @@ import pandas as pd
 import pytest
 from scipy.optimize import minimize
 from scipy.signal import lfilter
+from scipy.stats import norm
 
 from amlib import ModelError, ModelWarning, fit_demand
 from amlib.estimation.chains import nearest_monotone
@@ -86,6 +87,18 @@ def test_draws_are_seeded_and_narrow_with_the_root_of_the_years(method):
     np.testing.assert_allclose(draws.sum(axis=2), 1)
     np.testing.assert_allclose(draws.mean(axis=0), long.economy, atol=0.005)
     assert 3 < short.sample(400, 2).std(axis=0).mean() / draws.std(axis=0).mean() < 5
+
+
+def test_draws_of_the_autoregression_cover_the_true_chance():
+    covered = []
+    for seed in range(100):
+        result = fit_demand(swings(40, seed=seed), states=2, trend="none")
+        cut, spread = result.levels.mean(), np.ptp(result.levels) / 2 * np.sqrt(np.pi / 2)
+        low_state = cut + spread * norm.ppf(np.arange(0.0005, 0.5, 0.001))
+        truth = norm.cdf(cut, 100 + 0.6 * (low_state - 100), 5).mean()
+        low, high = np.quantile(result.sample(100, seed)[:, 0, 0], [0.05, 0.95])
+        covered.append(low < truth < high)
+    assert 0.8 <= np.mean(covered) <= 0.97
 
 
 def test_draws_of_counts_have_the_binomial_error():
@@ -183,6 +196,7 @@ def test_counts_from_a_short_series_are_doubted():
         (MONTHLY, {"states": 1}, "states is 1"),
         (MONTHLY, {"states": 50, "method": "counts"}, "No move out of state"),
         (MONTHLY, {"method": "count"}, "Did you mean 'counts'"),
+        ([0] * 20 + [1], {"demand": None}, "hardly varies"),
         ([1, 2] * 10, {"demand": None, "trend": None}, "does not return to a mean"),
     ],
 )

@@ -119,6 +119,17 @@ def test_a_covariate_of_categories():
         named.at({"exposed": "lake"})
 
 
+def test_a_slip_in_a_category_is_mended_or_named():
+    records = RECORDS.replace({"exposed": {0: "inland", 1: "coast"}})
+    clean = fit(records, covariates="exposed")
+    records.loc[0, "exposed"] = records.loc[0, "exposed"].upper() + "."
+    assert fit(records, covariates="exposed").loglik == pytest.approx(clean.loglik)
+    records.loc[0, "exposed"] = "inlnad"
+    with pytest.warns(ModelWarning) as caught:
+        fit(records, covariates="exposed")
+    assert "row 1 only" in str(caught[0].message) and "mean 'inland'" in str(caught[0].message)
+
+
 def test_the_table_passes_to_a_model_and_composes_over_time(decks):
     np.testing.assert_allclose(
         decks.transition(2.5), expm(2.5 * generator(decks.rates)), atol=1e-14
@@ -161,13 +172,13 @@ def test_every_row_that_is_not_used_is_counted():
     rows = [
         *[("07", 0, 1), ("07", 1, "N"), ("07", 2, 1), ("07", 2, 1), ("07", 4, 2), ("07", 5, 1)],
         *[("7", 0, 1), ("7", 1, 1), ("7", 1, 2), ("7", None, 2), ("7", 3, None), ("7", 4, "x")],
-        (None, 1, 1),
+        *[(None, 1, 1), ("n/a", 1, 1), ("n/a", 2, 2)],
     ]
     with pytest.warns(ModelWarning, match="does not list: 'x'"):
         result = fit(pd.DataFrame(rows, columns=["facility", "year", "rating"]), order=[1, 2])
     assert result.rates == pytest.approx([np.log(2) / 2])
     assert {reason: tuple(line) for reason, *line in result.left_out.itertuples()} == {
-        "no id": (1, "rows", "row 13"),
+        "no id": (3, "rows", "row 13"),
         "no time": (1, "rows", "row 10"),
         "no rating": (2, "rows", "row 2"),
         "rating not in order ('x')": (1, "rows", "row 12"),

@@ -36,6 +36,10 @@ def test_probabilities_keep_their_digits_at_equal_close_and_extreme_rates(x):
     assert found == pytest.approx(closed_form(x), abs=1e-11)
 
 
+def test_two_equal_huge_rates_do_not_cancel():
+    assert log_probability(np.array([[1e18], [1e25], [1e18]]))[0] == pytest.approx(-1e18)
+
+
 def test_equal_rates_give_the_poisson_law():
     poisson = [np.exp(-1.5) * 1.5**n / factorial(n) for n in range(4)]
     first_row = transition_matrices(np.full((1, 4), 0.5), 3.0)[0, 0]

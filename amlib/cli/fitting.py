@@ -163,8 +163,9 @@ def _with_demand(model: Model, fit: DemandFit, options: Namespace) -> tuple[Mode
             "Give --keep-benefits, and edit them to suit the levels."
         )
     benefit = (options.benefit_base or 0) + options.benefit_per_unit * fit.levels
-    change = f"new economy, and benefit {'; '.join(map(format_number, benefit))} {model.unit}"
-    return model.replace(economy=fit.economy, benefit=benefit), change.strip()
+    unit = f" ({model.unit})" if model.unit else ""
+    change = f"new economy, and benefit{unit} {'; '.join(map(format_number, benefit))}"
+    return model.replace(economy=fit.economy, benefit=benefit), change
 
 
 def _show_hazard(fit: HazardFit, interval: float, as_json: bool) -> str:

@@ -95,14 +95,15 @@ def fit_autoregression(
     mean = demand.mean()
     follows = np.diff(years) == 1
     before, after = demand[:-1][follows] - mean, demand[1:][follows] - mean
-    if np.ptp(before) == 0:
-        raise ModelError("Demand is the same in every year that has a next: ρ cannot be estimated.")
-    persistence = before @ after / (before @ before)
-    if monotone:
-        persistence = max(persistence, 0.0)
     # Time is counted from the last year, so the intercept's error includes that of the trend.
     design = np.array([np.ones(len(before)), before, years[1:][follows] - years[-1]])
     design = design[: 3 if detrended else 2]
+    scaled = design / np.array([1, demand.std(), len(years)])[: len(design), None]
+    if np.linalg.matrix_rank(scaled, tol=1e-6) < len(design):
+        raise ModelError("Demand hardly varies before its last year, so ρ cannot be estimated.")
+    persistence = before @ after / (before @ before)
+    if monotone:
+        persistence = max(persistence, 0.0)
     freedom = len(before) - len(design)
     shock = np.sqrt(np.sum((after - persistence * before) ** 2) / freedom)
     if abs(persistence) >= 1 - 1e-9:

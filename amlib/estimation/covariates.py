@@ -14,11 +14,13 @@ from amlib.cells import (
     label_key,
     name_key,
     parse_number,
+    row_name,
     tidy,
     to_numbers,
 )
 from amlib.errors import ModelError, did_you_mean
 from amlib.estimation.pairs import Scale, as_list
+from amlib.fields import warn
 
 MAX_CATEGORIES = 20
 
@@ -43,11 +45,11 @@ class Covariate:
     def encode(self, value: Any) -> list[float]:
         """Those rows for one facility."""
         if not self.categories:
-            number = parse_number(tidy(int(value) if isinstance(value, bool) else value))
+            number = parse_number(tidy(int(value) if isinstance(value, bool | np.bool_) else value))
             if number is None:
                 raise ModelError(f"The covariate {self.name!r} is a number, and {value!r} is not.")
             return [number]
-        found = [float(label_key(value) == label_key(each)) for each in self.categories]
+        found = [float(_category(value) == _category(each)) for each in self.categories]
         if not any(found):
             raise ModelError(
                 f"The covariate {self.name!r} is never {value!r}. "
@@ -96,16 +98,28 @@ def _read_column(column: pd.Series) -> tuple[tuple[str, ...], np.ndarray]:
     if any(parse_number(text, mark) is not None for text in texts for mark in ".,"):
         return (), to_numbers(column, what)[None]
     # "None" is a category here (no coating), not a blank.
-    keys = [None if is_blank(t) and t.casefold() != "none" else label_key(t) for t in texts]
-    spelling = {key: text for key, text in zip(keys, texts) if key}
+    keys = [None if is_blank(t) and t.casefold() != "none" else _category(t) for t in texts]
+    spelling = {key: text.rstrip(".") for key, text in sorted(zip(keys, texts), key=str) if key}
     if not 2 <= len(spelling) <= MAX_CATEGORIES:
         raise ModelError(
             f"The {what} has {len(spelling):,} different value(s). "
             f"A covariate is a number, or one of 2 to {MAX_CATEGORIES} categories."
         )
     categories = sorted(spelling)
+    for code in np.flatnonzero(np.bincount(codes) == 1):
+        if (key := keys[code]) and keys.count(key) == 1:
+            others = [spelling[each] for each in categories if each != key]
+            row = row_name(column, int(np.argmax(codes == code)))
+            warn(
+                f"The {what} is {texts[code]!r} in {row} only, "
+                f"and that is taken as a category.{did_you_mean(texts[code], others)}"
+            )
     rows = [[float(key == each) if key else np.nan for key in keys] for each in categories[1:]]
     return tuple(spelling[key] for key in categories), np.array(rows)[:, codes]
+
+
+def _category(value: Any) -> str:
+    return label_key(value).rstrip(".")
 
 
 def _groups(name: Hashable, groups: Any, scale: Scale) -> tuple[tuple[int, ...], ...]:

@@ -153,13 +153,14 @@ def _by_series(x: np.ndarray) -> np.ndarray:
 
 def _by_differences(x: np.ndarray) -> np.ndarray:
     """Newton's table of divided differences of sorted x, with the series wherever x is close."""
-    table = -x
+    # Each entry is log D + its smallest x, so that a huge x does not swallow the digits.
+    table = np.zeros(x.shape)
     for steps in range(1, len(x)):
         spread = x[steps:] - x[:-steps]
         wide = spread > FAR_APART * steps
-        low, high = table[:-1][wide], table[1:][wide]
+        low, high = table[:-1][wide], (table[1:] - np.diff(x, axis=0)[: len(spread)])[wide]
         table = np.empty(spread.shape)
         table[wide] = low + np.log(-np.expm1(high - low) / spread[wide])
         close = [x[shift : shift + len(spread)][~wide] for shift in range(steps + 1)]
-        table[~wide] = _by_series(np.array(close))
-    return table[0]
+        table[~wide] = _by_series(np.array(close) - close[0])
+    return table[0] - x[0]

@@ -147,7 +147,9 @@ def _facilities(ids: pd.Series) -> np.ndarray:
     if ids.dtype.kind in "iuf":
         return pd.factorize(ids)[0]
     codes, texts = distinct_texts(ids)
-    return pd.factorize(np.array([text or None for text in texts], dtype=object))[0][codes]
+    return pd.factorize(
+        np.array([None if is_blank(text) else text for text in texts], dtype=object)
+    )[0][codes]
 
 
 def _conditions(ratings: pd.Series, scale: Scale) -> tuple[np.ndarray, str]:

@@ -50,7 +50,7 @@ def hazard_fit(fit: HazardFit, ax: Axes | None = None, *, lang: str = "en") -> A
     ax.xaxis.set_major_formatter(StrMethodFormatter("{x:,.0f}"))
     ax.set(xlim=(-0.3, 2 * size.max() + 5), ylim=(len(rows) - 0.4, -0.6))
     ax.set_xlabel(say("Pairs of inspections (log scale)", "点検ペア数（対数目盛）"))
-    ax.set_ylabel(say("Rating, from one inspection to the next", "点検間の健全度の推移"))
+    ax.set_ylabel(say("Rating, earlier → later", "健全度の推移"))
     style.legend_below(ax)
     return style.finish(ax, plotted)
 
