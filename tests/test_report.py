@@ -10,10 +10,20 @@ from report_models import MODELS, PORT
 from report_pages import Page
 
 import amlib
-from amlib.running.report import findings
+from amlib.running.report import findings, rules
 from amlib.running.report.wording import Money, States, percent
 
-SECTIONS = ["action", "value", "life", "critical", "apart", "sensitivity", "error", "assumptions", "inputs"]
+SECTIONS = [
+    "action",
+    "value",
+    "life",
+    "critical",
+    "apart",
+    "sensitivity",
+    "error",
+    "assumptions",
+    "inputs",
+]
 
 
 @pytest.fixture
@@ -89,6 +99,7 @@ def test_estimation_error_is_shown(report):
         ("disordered", "assumptions", "lacks the simple shape"),
         ("wear by use", "apart", "wear depends on demand"),
         ("uncertain theta", "action", "Convert the site in demand 1 with site value 120"),
+        ("uncertain theta", "assumptions", "(5) and (14) cannot be checked"),
         ("two parts", "action", "In quay 5 with crane 1 Repair quay to 1"),
         ("four parts", "action", "Always repair in condition 5"),
         ("large", "critical", "this model has 6,000"),
@@ -141,6 +152,16 @@ def test_the_rules_give_every_state_its_action_once(report, seed):
                 simple = {"Convert the site": 0, "Leave as it is": j + 1}
                 told[m, j] = simple[action] if action in simple else int(action.split()[-1])
     assert told == dict(np.ndenumerate(amlib.solve(model).policy))
+
+
+def test_a_policy_too_detailed_for_rules_is_outlined_or_counted(report, monkeypatch):
+    monkeypatch.setattr(rules, "_MOST_LETTERS", 260)
+    text = report(amlib.port_case(theta=62)).text("action")
+    assert "In outline:" in text and "Repair in economic states 3 to 5" in text
+    monkeypatch.setattr(rules, "_MOST_LETTERS", 0)
+    text = report(PORT).text("action")
+    assert "as it is in 19, repairs it in 3 and converts the site in 3" in text
+    assert "In outline" not in text
 
 
 def test_wording():

@@ -74,7 +74,7 @@ def test_the_guide_leads_from_records_to_a_report(tmp_path, monkeypatch, capsys)
     assert "demand was in state" in printed.out
 
     model = amlib.load_model("quay.xlsx")
-    assert (model.name, model.theta, model.cost[3, 0]) == ("North Quay", 500, 620)
+    assert (model.name, model.theta, model.cost[3, 0]) == ("North Quay", 580, 620)
     assert np.allclose(-np.log(model.deterioration.diagonal()[:3]), RATES, rtol=0.25)
     page, offer = Page("quay.html"), Page("offer.html")
     assert "Your state: economic state 3, condition “C”" in page.text("action")

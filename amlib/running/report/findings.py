@@ -243,8 +243,8 @@ class Findings:
         table = check_assumptions(self.model)
         converts = self.kinds == "convert"
         return {
-            "broken": {n: row["where"] for n, row in table.iterrows() if row["holds"] is False},
-            "unchecked": [n for n, row in table.iterrows() if row["holds"] is None],
+            "broken": table["where"][table["holds"].eq(False)].to_dict(),
+            "unchecked": list(table.index[table["holds"].isna()]),
             "ordered": not isinstance(self.model.economy_names, pd.MultiIndex),
             "converts": converts.any(),
             "threshold": not (converts[1:] & ~converts[:-1]).any(),

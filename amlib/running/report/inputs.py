@@ -32,8 +32,8 @@ def input_grids(model: Model, economies: States, wear: States) -> list[Grid]:
         by_economy = {}
     else:
         grids, by_economy = [], {"Benefit of a period": model.benefit}
-    if np.ndim(model.theta):
-        by_economy["Site value Θ"] = np.asarray(model.theta)
+    if isinstance(model.theta, np.ndarray):
+        by_economy["Site value Θ"] = model.theta
     if by_economy:
         across = States("", tuple(by_economy), len(by_economy))
         numbers = np.column_stack(list(by_economy.values()))
