@@ -154,3 +154,11 @@ def test_what_is_not_a_case_notebook(tmp_path):
     for name, message in {"other": "sets results_file", "text": "not a Jupyter"}.items():
         with pytest.raises(amlib.ModelError, match=message):
             amlib.sweep(tmp_path / "runs", theta=1, notebook=tmp_path / f"{name}.ipynb")
+
+
+def test_yaml_grid_crossed_with_the_command_line(tmp_path):
+    (grid := tmp_path / "grid.yaml").write_text("theta: 10:30:10\n")  # to YAML 1.1, 37810
+    command = ["sweep", "--grid", str(grid), "--set", "discount=0.9,0.5", "--no-notebooks"]
+    assert main([*command, "--out", str(tmp_path / "runs")]) == 0
+    cases = amlib.load_sweep(tmp_path / "runs").results[["theta", "discount"]].drop_duplicates()
+    assert cases.values.tolist() == [[theta, d] for theta in (10, 20, 30) for d in (0.9, 0.5)]
