@@ -84,7 +84,7 @@ def test_figures_12_and_13_hold_both_offers(figures, number, quantity):
         assert ax.get_ylim()[1] > np.max(expected)
 
 
-def test_worth_of_waiting(figures):
+def test_worth_of_deciding_later(figures):
     waiting, never, today = (
         pd.Series(line.get_ydata(), line.get_xdata()) for line in named(figures, "07_worth").lines
     )

@@ -10,7 +10,7 @@ import amlib
 from amlib.plots import style
 
 
-def worth_of_waiting(
+def worth_of_deciding_later(
     model: amlib.Model, state: tuple[int, int], ax: Axes | None = None, *, lang: str = "en"
 ) -> Axes:
     """Ψ̂ against Θ, above what a choice made today and never revised is worth."""
@@ -27,7 +27,7 @@ def worth_of_waiting(
         ]
     ):
         ax.plot(thetas, line, label=name, **style.series(number, markers=False))
-    name = say("worth of waiting", "決定を待つ価値")
+    name = say("worth of deciding later", "決定を待つ価値")
     ax.fill_between(thetas, np.maximum(perpetual, thetas), value, color=style.PALE, label=name)
     ax.set(xlim=(0, thetas[-1]), ylim=(0, None), title=f"(m, j) = {state}")
     ax.set_xlabel(style.with_unit(say("Site value Θ", "転用便益 Θ"), model, lang))

@@ -40,15 +40,15 @@ def exercise_2(answer: Any) -> str | None:
 
 
 def exercise_3(answer: Any) -> str | None:
-    port, renewal = amlib.port_case(), 40
+    port, rebuild = amlib.port_case(), 40
     running = port.cost[0, 0]
     return compare(
         answer,
-        renewal - running,
+        rebuild - running,
         "At what condition does each of the two states run this year? What then differs?",
         [
-            (renewal, "A sound pavement has its running cost too."),
-            (port.cost[4, 0] - running, "That is the gap at the old cost of renewal."),
-            (running - renewal, "The sign is reversed: the sound pavement is worth more."),
+            (rebuild, "A sound pavement has its running cost too."),
+            (port.cost[4, 0] - running, "That is the gap at the old cost of rebuilding."),
+            (running - rebuild, "The sign is reversed: the sound pavement is worth more."),
         ],
     )
