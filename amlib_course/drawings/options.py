@@ -1,7 +1,5 @@
 """The option to convert: what it is worth, and where it is used."""
 
-from typing import Any
-
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
@@ -54,24 +52,27 @@ def terms_of_the_sum(
     )
     x = np.arange(len(states))
     ax = style.axes(ax)
-    look: dict[str, Any]
-    for column, shift, name, look in (
+    for column, shift, name, fill, hatch in (
         (
             "corrected",
             -0.19,
             say("with $\\phi\\,'(n)$", "$\\phi\\,'(n)$ の場合"),
-            {"fc": style.SKY},
+            style.SKY,
+            "",
         ),
         (
             "printed",
             0.19,
             say("with $\\phi\\,'(m)$, as printed", "$\\phi\\,'(m)$ の場合（原文）"),
-            {"fc": "white", "hatch": "////"},
+            "white",
+            "////",
         ),
     ):
         total = f"{plotted[column].sum():.2f}".replace("-", "−")
         name += say(f": sum {total}", f"：合計 {total}")
-        ax.bar(x + shift, plotted[column], 0.38, ec="black", lw=0.8, label=name, **look)
+        ax.bar(
+            x + shift, plotted[column], 0.38, fc=fill, ec="black", lw=0.8, hatch=hatch, label=name
+        )
     ax.axhline(0, color="black", lw=0.8)
     ax.set_xticks(x, [f"({n}, {worn})" for n, worn in states])
     ax.set_xlabel(say("State at conversion $(n, l)$", "転用時の施設状態 $(n, l)$"))
