@@ -3,7 +3,6 @@
 import inspect
 import warnings
 from numbers import Real
-from pathlib import Path
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -204,8 +203,9 @@ def _row_divisors(name: str, sums: Floats) -> Floats:
 
 def warn(message: str) -> None:
     """Give a ModelWarning that points at the user's own line."""
-    package, frame, level = str(Path(__file__).parent / "_")[:-1], inspect.currentframe(), 1
-    while frame and frame.f_code.co_filename.startswith(package):
+    frame, level = inspect.currentframe(), 1
+    # functools stands between the user and every table that is built on first use.
+    while frame and frame.f_globals.get("__name__", "").split(".")[0] in ("amlib", "functools"):
         frame, level = frame.f_back, level + 1
     warnings.warn(message, ModelWarning, stacklevel=level)
 

@@ -41,7 +41,7 @@ class QuantEcon:
         rewards, transitions, states, actions = state_action_form(model)
         self.problem = DiscreteDP(rewards, transitions, model.discount, states, actions)
         self.methods = {"policy iteration": {"method": "pi"}} | {
-            f"modified policy iteration, k={k}": {"method": "mpi", "k": k} for k in (10, 20, 50)
+            f"modified policy iteration, k={k}": {"method": "mpi", "k": k} for k in (20, 50, 100)
         }
         self.methods["value iteration"] = {"method": "vi"}
 

@@ -109,6 +109,8 @@ def main():
         measure = against_one_product if shape in ALONE else against_peers
         rows.append({"M": shape[0], "K": shape[1], **measure(model)})
     draw(pd.DataFrame(rows))
+    print("M = 200, K = 30, Θ = 160: conversion is likely, so the first guess is poor", flush=True)
+    against_peers(family(200, 30).replace(theta=160))
 
 
 if __name__ == "__main__":

@@ -74,8 +74,8 @@ def simulate(
     for names, letter, at in ((model.economy_names, "m", m), (model.condition_names, "j", j)):
         if isinstance(names, pd.MultiIndex):
             parts = names[at].to_frame(index=False)
-            paths = paths.drop(columns=letter, errors="ignore") if letter in parts else paths
-            paths = paths.join(parts, rsuffix="_part")
+            paths = paths.drop(columns=letter) if letter in parts else paths
+            paths = paths.join(parts.rename(columns={c: f"{c}_part" for c in paths}))
     earned = np.broadcast_to(model.benefit.reshape(economies, -1), model.shape)[m, action - 1]
     theta = np.broadcast_to(0 if model.theta is None else model.theta, economies)[m]
     paths["policy"] = action

@@ -27,14 +27,14 @@ class Bellman:
         theta = -np.inf if model.theta is None else model.theta
         self.theta = np.asarray(theta).reshape(-1, 1)
         self._benefit_scale = float(np.abs(model.benefit).max())
-        self._times_economy = _multiplier(model.economy)
+        self.times_economy = _multiplier(model.economy)
         self._wear_transposed = np.ascontiguousarray(model.deterioration.swapaxes(-1, -2))
         self._before_row = np.arange(-1, economies * conditions - 1, conditions)[:, None]
         self._before_cost_row = np.arange(-1, conditions**2 - 1, conditions)
 
     def expect(self, table: Floats) -> Floats:
         """π X Pᵀ: next period's mean of X, from demand m and condition k after repair."""
-        mixed = self._times_economy(table)
+        mixed = self.times_economy(table)
         if self._wear_transposed.ndim == 2:
             return mixed.dot(self._wear_transposed)
         return np.matmul(mixed[:, None, :], self._wear_transposed)[:, 0, :]

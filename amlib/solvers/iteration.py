@@ -14,7 +14,7 @@ from amlib.solvers.linear import Totals
 from amlib.solvers.solution import Solution
 
 _LOOSEST_BOUND = 1e-3
-_ROUGH_ROUNDS, _ROUGH_STEPS, _ROUGH_REDUCTION = 30, 50, 0.1
+_ROUGH_ROUNDS, _ROUGH_STEPS, _ROUGH_REDUCTION = 30, 50, 0.05
 
 
 def solve(model: Model) -> Solution:
@@ -39,8 +39,18 @@ def solve(model: Model) -> Solution:
     [1, 2, 3, 0, 0]
     """
     bellman = Bellman(model)
-    totals = Totals(bellman)
-    value, policy = _approach(bellman, rounds=0 if totals.direct else _ROUGH_ROUNDS)
+    return certified(bellman, *_iterate(bellman))
+
+
+def _iterate(bellman: Bellman) -> tuple[Ints, Floats, Floats]:
+    """The best policy, its value, and one backup of that value."""
+    model, totals = bellman.model, Totals(bellman)
+    value = np.zeros(model.shape) + np.maximum(bellman.theta, 0)
+    value, policy = (
+        bellman.maximise(bellman.worth(value))
+        if totals.direct
+        else _approach(bellman, _first_guess(bellman, otherwise=value))
+    )
     seen = set()
     while True:
         seen.add(hash(policy.tobytes()))
@@ -59,14 +69,33 @@ def solve(model: Model) -> Solution:
         policy = preferred
         value = totals(policy, bellman.reward_of(policy), model.discount, value)
         best, _ = bellman.maximise(bellman.worth(value))
-    return certified(bellman, policy, value, best)
+    return policy, value, best
 
 
-def _approach(bellman: Bellman, rounds: int) -> tuple[Floats, Ints]:
+def _first_guess(bellman: Bellman, otherwise: Floats) -> Floats:
+    """max(Θ, Ψ′). By equation (46), Ψ′ is one small problem in m plus another in j."""
+    model, (economies, conditions) = bellman.model, bellman.shape
+    if economies == 1 or np.isinf(model.cost).all(axis=1).any():
+        return otherwise
+    by_demand = bellman.benefit.mean(axis=1, keepdims=True)
+    demand, _ = bicgstab(
+        lambda x: model.discount * bellman.times_economy(x), by_demand, 1e-4, _ROUGH_STEPS
+    )
+    repairs_alone = model.replace(
+        benefit=np.zeros((1, conditions)) + (bellman.benefit - by_demand).mean(axis=0),
+        economy=[[1]],
+        deterioration=model.deterioration.reshape(-1, conditions, conditions).mean(axis=0),
+        theta=None,
+        economy_names=None,
+    )
+    _, wear, _ = _iterate(Bellman(repairs_alone))
+    return np.maximum(bellman.theta, demand + wear)
+
+
+def _approach(bellman: Bellman, value: Floats) -> tuple[Floats, Ints]:
     """A head start: policy iteration with rough evaluations, until the policy settles."""
-    value = np.zeros(bellman.shape) + np.maximum(bellman.theta, 0)
     best, policy = bellman.maximise(bellman.worth(value))
-    for _ in range(rounds):
+    for _ in range(_ROUGH_ROUNDS):
         step = bellman.step(policy, policy > 0, bellman.model.discount)
         correction, converged = bicgstab(step, best - value, _ROUGH_REDUCTION, _ROUGH_STEPS)
         if not converged:

@@ -12,7 +12,7 @@ from amlib.solvers.krylov import Step, bicgstab
 DIRECT_STATES = 150
 _FACTORED_ENTRIES = 5_000_000
 _KRYLOV_STEPS = 1000
-_ATTEMPTS = 40
+_ATTEMPTS, _SETBACKS = 40, 3
 
 
 class Totals:
@@ -43,14 +43,16 @@ class Totals:
             return self._dense(policy, running, reward, discount)
         step = self.bellman.step(policy, running, discount)
         total = reward.copy() if start is None else start.copy()
-        factored, before = None, np.inf
+        factored, before, setbacks = None, np.inf, 0
         for attempt in range(_ATTEMPTS):
             residual = reward + step(total) - total
             size, scale = float(np.abs(residual).max()), float(np.abs(total).max())
             wanted = max(tolerance, 16 * EPSILON * scale)
             if size <= wanted or before / 2 <= size <= self.bellman.rounding(scale):
                 return total
-            before = size
+            before, setbacks = size, setbacks + (size > before / 2)
+            if setbacks > _SETBACKS:
+                break
             if not self._krylov_failed:
                 reduction = min(0.1, 0.3 * wanted / size)
                 correction, converged = bicgstab(step, residual, reduction, _KRYLOV_STEPS)

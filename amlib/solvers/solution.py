@@ -72,7 +72,8 @@ class Solution:
         """The expected number of periods run before conversion; inf if that is not certain.
 
         Where conversion is certain but the mean is past 10¹¹ periods, floating point cannot
-        find it: the table then holds NaN, with a warning.
+        find it: the table then holds NaN, with a warning. So it does if a very large chain mixes
+        too slowly for the equations to converge.
         """
         return state_table(self.model, self._life)
 

@@ -1,0 +1,25 @@
+# The same requirements as pyproject.toml; a test holds the two together. Not tried with conda.
+name: amlib
+channels:
+  - conda-forge
+dependencies:
+  - python>=3.11
+  - filelock>=3.13
+  - ipykernel>=6.29
+  - ipywidgets>=8.1
+  - jinja2>=3.1.3
+  - jupyterlab>=4.2
+  - matplotlib>=3.9
+  - nbformat>=5.10
+  - numpy>=2.0
+  - openpyxl>=3.1.2
+  - pandas>=2.2.2
+  - papermill>=2.6
+  - psutil>=5.9.8
+  - pyyaml>=6.0.1
+  - scipy>=1.13
+  - tqdm>=4.66
+  - pip
+  - pip:
+      - matplotlib-fontja>=1.1
+      - -e .
