@@ -6,7 +6,7 @@ from amlib.analysis.options import OptionValues, option_values
 from amlib.analysis.path import ThetaPath, theta_path
 from amlib.analysis.sensitivity import sensitivity
 from amlib.analysis.simulation import simulate
-from amlib.builders import port_case, with_parts, with_uncertain_theta
+from amlib.builders import port_case, with_parts, with_repair_cost, with_uncertain_theta
 from amlib.errors import ConvergenceError, ModelError, ModelWarning, NotApplicableError
 from amlib.estimation.demand import DemandFit, fit_demand
 from amlib.estimation.hazard import fit_hazard
@@ -57,6 +57,7 @@ __all__ = [
     "theta_path",
     "uncertainty",
     "with_parts",
+    "with_repair_cost",
     "with_uncertain_theta",
     "write_report",
 ]

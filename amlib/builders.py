@@ -54,7 +54,14 @@ def port_case(theta: Any = 60) -> Model:
 
 
 def with_repair_cost(model: Model, scale: float) -> Model:
-    """The model with every move's cost multiplied by `scale`, and the running costs c[j,j] kept."""
+    """The model with every move's cost multiplied by `scale`, and the running costs c[j,j] kept.
+
+    Examples
+    --------
+    >>> import amlib
+    >>> amlib.with_repair_cost(amlib.port_case(), 2).cost[1, :2].tolist()
+    [36.0, 3.0]
+    """
     factor = fields.money("The repair-cost scale", scale)
     if factor.ndim or factor < 0:
         raise ModelError(f"The repair-cost scale is {scale}. Give one number, 0 or more.")

@@ -45,7 +45,7 @@ def against_peers(model):
         }
         fastest = min(finalists, key=finalists.get)
         row[kind.__name__] = finalists[fastest]
-        print(f"  {kind.__name__}: {finalists[fastest] * 1e3:.3g} ms ({fastest}), ", end="")
+        print(f"  {kind.__name__}: {finalists[fastest] * 1e3:.4g} ms ({fastest}), ", end="")
         print(f"after {building:.2g} s building its model", flush=True)
     row["amlib"] = median_time(lambda: timed(amlib.solve, model)[0])
     ratio = min(row["QuantEcon"], row["MdpSolver"]) / row["amlib"]

@@ -1,5 +1,7 @@
 """The files that describe the package agree with one another."""
 
+import doctest
+import re
 import tomllib
 from pathlib import Path
 
@@ -8,8 +10,10 @@ from packaging.requirements import Requirement
 from packaging.utils import canonicalize_name
 
 import amlib
+from amlib_course.ledger import VERDICTS, audit
 
 ROOT = Path(__file__).parents[1]
+README = (ROOT / "README.md").read_text("utf-8")
 PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["project"]
 
 
@@ -37,3 +41,24 @@ def test_the_citation_has_the_packages_version():
     assert (
         yaml.safe_load((ROOT / "CITATION.cff").read_text("utf-8"))["version"] == amlib.__version__
     )
+
+
+def test_the_readme_counts_the_ledgers_verdicts():
+    counts = audit(amlib.port_case())["verdict"].value_counts()
+    held, corrected, failed = (counts[verdict] for verdict in VERDICTS)
+    assert (
+        f"Of {counts.sum()} checkable statements, {held} hold, {corrected} hold with a correction "
+        f"and {failed} does not hold."
+    ) in " ".join(README.split())
+
+
+def test_the_readmes_example_and_links():
+    example = doctest.testfile(str(ROOT / "README.md"), module_relative=False, encoding="utf-8")
+    assert example.attempted and not example.failed
+    for link in re.findall(r"\]\(([^)#]+)", README):
+        assert (ROOT / link).exists(), link
+
+
+def test_the_api_reference_lists_every_public_name():
+    listed = re.findall(r":: amlib\.(\w+)", (ROOT / "docs" / "api.md").read_text("utf-8"))
+    assert sorted(listed) == sorted([*amlib.__all__, "plots"])

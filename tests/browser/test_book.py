@@ -1,0 +1,44 @@
+"""The book that `make book` built, read from disk in Chromium with no network."""
+
+import pytest
+from lab_page import NOTEBOOKS, ROOT, SCREENSHOTS, WINDOW
+
+BOOK = ROOT / "build" / "book"
+PAGES = [
+    *(f"docs/{page.stem}" for page in sorted((ROOT / "docs").glob("*.md"))),
+    *(f"notebooks/{notebook.stem}" for notebook in sorted(NOTEBOOKS.glob("*.ipynb"))),
+]
+_FAULTS = r"""async () => {
+    await window.MathJax?.startup?.promise;
+    const all = what => [...document.querySelectorAll(`article :is(${what})`)];
+    const prose = document.querySelector("article").cloneNode(true);
+    prose.querySelectorAll("mjx-container, code, pre").forEach(node => node.remove());
+    return [
+        ...all("mjx-merror, mjx-math [style*='color: red']").map(x => x.textContent),
+        ...all("img").filter(image => !image.naturalWidth).map(image => image.src),
+        ...prose.textContent.match(/.{0,30}(\$|\\[a-zA-Z(\[]).{0,30}/g) ?? [],
+    ];
+}"""
+
+
+@pytest.fixture
+def page(browser):
+    page, outside = browser.new_page(viewport=WINDOW), []
+    page.route("http*://**", lambda route: (outside.append(route.request.url), route.abort()))
+    yield page
+    page.close()
+    assert not outside
+
+
+@pytest.mark.parametrize("name", PAGES)
+def test_a_page_has_its_mathematics_and_pictures(page, name):
+    page.goto((BOOK / f"{name}.html").as_uri())
+    assert page.evaluate(_FAULTS) == []
+    page.screenshot(path=SCREENSHOTS / "book" / f"{name}.png", full_page=True)
+
+
+def test_search_finds_a_chapter(page):
+    page.goto((BOOK / "index.html").as_uri())
+    page.wait_for_url("**/docs/index.html")
+    page.goto((BOOK / "search.html").as_uri() + "?q=first+passage")
+    page.locator("ul.search a[href*='07_real_options']").first.wait_for()
