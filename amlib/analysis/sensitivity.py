@@ -29,7 +29,7 @@ def sensitivity(model: Model, state: Any, *, change: float = CHANGE) -> pd.DataF
         wear            (1 − |x|) P + |x| I down, and (1 − |x|) P + |x| P² up
         theta           (1 + x) Θ
 
-    So δ stays below 1, and P stays a table of probabilities: a share |x| of periods bring no
+    So δ stays below 1, and P stays a table of probabilities: that share of periods bring no
     wear, or two periods' wear. An input that this leaves as it was, such as a Θ of 0 or None, has
     no rows. The work is at most 13 calls of `solve`.
 
