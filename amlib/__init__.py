@@ -20,8 +20,7 @@ from amlib.solvers.finite import solve_finite
 from amlib.solvers.independent import independent_model, life_cycle_model, solve_independent
 from amlib.solvers.iteration import evaluate, solve
 from amlib.solvers.solution import Solution
-
-__version__ = "1.0.0"
+from amlib.version import __version__ as __version__
 
 __all__ = [
     "ConvergenceError",

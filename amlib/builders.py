@@ -12,7 +12,7 @@ from scipy import sparse
 from amlib import fields, labels
 from amlib.errors import ModelError, NotApplicableError, did_you_mean
 from amlib.fields import Floats
-from amlib.model import Model
+from amlib.model import Model, require_model
 
 _PART_KEYS = ("cost", "deterioration", "condition_names")
 # A part's name heads a column of `Solution.to_frame` and of `simulate`, beside these.
@@ -62,6 +62,7 @@ def with_repair_cost(model: Model, scale: float) -> Model:
     >>> amlib.with_repair_cost(amlib.port_case(), 2).cost[1, :2].tolist()
     [36.0, 3.0]
     """
+    require_model(model, "with_repair_cost")
     factor = fields.money("The repair-cost scale", scale)
     if factor.ndim or factor < 0:
         raise ModelError(f"The repair-cost scale is {scale}. Give one number, 0 or more.")
@@ -94,6 +95,7 @@ def with_uncertain_theta(model: Model, *, values: Any, transition: Any) -> Model
     >>> amlib.solve(moving).policy.loc[(1, 120)].tolist()
     [0, 0, 0, 0, 0]
     """
+    require_model(model, "with_uncertain_theta")
     sites = fields.money("values", values)
     (m, k), s = model.shape, sites.size
     if sites.ndim != 1 or s == 0:
@@ -155,6 +157,7 @@ def with_parts(model: Model, parts: Mapping[str, Any], *, setup_cost: float = 0)
     >>> amlib.solve(both).to_frame().loc[(3, 1, 2), "action"]
     'repair crane to 1'
     """
+    require_model(model, "with_parts")
     if not isinstance(parts, Mapping) or not parts:
         raise ModelError("parts must be a dict from each part's name to its cost and wear.")
     if model.benefit.ndim == 2:

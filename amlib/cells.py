@@ -91,6 +91,11 @@ def as_text(text: str) -> str:
     return f"'{text}" if risky else text
 
 
+def typeset(number: str) -> str:
+    """A formatted number with a true minus sign and ∞."""
+    return number.replace("-", "−").replace("inf", "∞")
+
+
 def find_column(frame: pd.DataFrame, name: Hashable) -> Hashable:
     """The frame's own label for the column `name`, ignoring case, width and spaces."""
     labels = list(frame.columns)

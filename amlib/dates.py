@@ -1,7 +1,6 @@
 """Dates as people type them, Japanese era years included."""
 
 import re
-import warnings
 from datetime import date
 
 import numpy as np
@@ -17,7 +16,7 @@ from amlib.cells import (
     tidy_all,
     to_numbers,
 )
-from amlib.errors import ModelError, ModelWarning
+from amlib.errors import ModelError, warn
 
 _ORDERS = ("dmy", "mdy", "ymd")
 # Each era's spellings, its first year and its length. Plans drawn up before 2019 count on in
@@ -124,11 +123,9 @@ def _numbers_or_dates(values: pd.Series, what: str) -> np.ndarray:
         if re.search("date|datum|日", tidy(values.name).casefold()):
             seconds = np.round(numbers * 86_400).astype("timedelta64[s]")
             return np.datetime64("1899-12-30") + seconds
-        warnings.warn(
+        warn(
             f"{what}: {known[0]:g} is taken as a plain number, but looks like a spreadsheet's "
-            "day number. If it is one, format the column as dates and save the file again.",
-            ModelWarning,
-            stacklevel=4,
+            "day number. If it is one, format the column as dates and save the file again."
         )
     days = low >= 1800_00_00 and high < 2200_00_00
     months = low >= 1800_00 and high < 2200_00 and np.isin(known % 100, range(1, 13)).all()

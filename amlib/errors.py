@@ -1,5 +1,7 @@
 """What amlib raises and warns of."""
 
+import inspect
+import warnings
 from collections.abc import Iterable
 from difflib import get_close_matches
 
@@ -18,6 +20,21 @@ class ConvergenceError(RuntimeError):
 
 class ModelWarning(UserWarning):
     """Input was accepted after a small correction, or with a doubt worth knowing."""
+
+
+def warn(message: str) -> None:
+    """Give a ModelWarning that points at the user's own line."""
+    frame, level = inspect.currentframe(), 1
+    # functools stands between the user and every table that is built on first use.
+    while frame and frame.f_globals.get("__name__", "").split(".")[0] in ("amlib", "functools"):
+        frame, level = frame.f_back, level + 1
+    warnings.warn(message, ModelWarning, stacklevel=level)
+
+
+def require(value: object, kind: type, user: str, mend: str) -> None:
+    """Refuse an argument of the wrong kind, which would else fail far from the user's line."""
+    if not isinstance(value, kind):
+        raise ModelError(f"{user} needs a {kind.__name__}, but got {type(value).__name__}. {mend}")
 
 
 def did_you_mean(name: object, known: Iterable[object]) -> str:

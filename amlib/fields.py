@@ -1,7 +1,5 @@
 """Turning what a user passes for each field of a model into a checked, read-only array."""
 
-import inspect
-import warnings
 from numbers import Real
 from typing import Any, TypeAlias
 
@@ -10,7 +8,7 @@ import pandas as pd
 from numpy.typing import NDArray
 from scipy import sparse
 
-from amlib.errors import ModelError, ModelWarning
+from amlib.errors import ModelError, warn
 
 Floats: TypeAlias = NDArray[np.float64]
 Ints: TypeAlias = NDArray[np.intp]
@@ -130,12 +128,21 @@ def sparse_probabilities(name: str, value: Any) -> Any:
     return matrix
 
 
-def whole_number(name: str, value: Any, least: int = 1) -> int:
+def whole_number(name: str, value: Any, least: int = 1, most: float = np.inf) -> int:
     """A count, such as a number of periods."""
     number = float(value) if isinstance(value, Real) and not isinstance(value, bool) else np.nan
-    if not (number.is_integer() and number >= least):
-        raise ModelError(f"{name} is {value!r}. Give a whole number, {least} or more.")
+    if not (number.is_integer() and least <= number <= most):
+        allowed = f", {least} or more" if most == np.inf else f" from {least} to {most:,}"
+        raise ModelError(f"{name} is {value!r}. Give a whole number{allowed}.")
     return int(number)
+
+
+def generator(seed: Any) -> np.random.Generator:
+    """The source of random numbers for a user's seed."""
+    try:
+        return np.random.default_rng(seed)
+    except (TypeError, ValueError):
+        raise ModelError(f"seed is {seed!r}. Give a whole number, 0 or more.") from None
 
 
 def _numbers(name: str, value: Any) -> Floats:
@@ -199,15 +206,6 @@ def _row_divisors(name: str, sums: Floats) -> Floats:
             f"and was rescaled to 1{others}."
         )
     return np.where(error > _KEPT_AS_IT_IS, sums, 1.0)
-
-
-def warn(message: str) -> None:
-    """Give a ModelWarning that points at the user's own line."""
-    frame, level = inspect.currentframe(), 1
-    # functools stands between the user and every table that is built on first use.
-    while frame and frame.f_globals.get("__name__", "").split(".")[0] in ("amlib", "functools"):
-        frame, level = frame.f_back, level + 1
-    warnings.warn(message, ModelWarning, stacklevel=level)
 
 
 def _refuse(name: str, array: Floats, bad: Flags, mend: str) -> None:

@@ -70,7 +70,7 @@ def _same_set(labels: pd.Index, wanted: pd.Index | None) -> bool:
 
 
 def _short(value: Any) -> str:
-    return f"{value:g}" if isinstance(value, float) else str(value)
+    return f"{value:.12g}" if isinstance(value, float) else str(value)
 
 
 def _plain(label: Any) -> Any:

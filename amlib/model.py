@@ -4,6 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
 from html import escape
+from os import PathLike
 from typing import Any
 
 import numpy as np
@@ -11,7 +12,7 @@ import pandas as pd
 from scipy import sparse
 
 from amlib import fields, labels
-from amlib.errors import ModelError, did_you_mean
+from amlib.errors import ModelError, NotApplicableError, did_you_mean, require
 from amlib.fields import Floats
 
 
@@ -200,6 +201,33 @@ class Model:
         )
 
 
+def require_model(value: object, user: str) -> None:
+    """Refuse a file's name, a result or anything else in place of the model."""
+    if isinstance(value, Model):
+        return
+    if isinstance(value, str | PathLike):
+        mend = "Give the model first. To read one from a file, call amlib.load_model(path)."
+    elif isinstance(getattr(value, "model", None), Model):
+        mend = "Pass its .model instead."
+    else:
+        mend = "Make one with amlib.Model(...), amlib.load_model(path) or amlib.port_case()."
+    require(value, Model, user, mend)
+
+
+def theta_varies(model: Model) -> bool:
+    """Whether Θ differs between economic states."""
+    return model.theta is not None and bool(np.ptp(model.theta) > 0)
+
+
+def require_one_theta(model: Model, mend: str) -> None:
+    """Refuse to set one Θ where it would erase the differences that the model is about."""
+    if theta_varies(model):
+        raise NotApplicableError(
+            "This model has a different Θ in different states, so there is no one theta to set. "
+            + mend
+        )
+
+
 def theta_text(model: Model) -> str:
     """Θ for a heading: '60', '20 to 180' or 'None'."""
     if model.theta is None:
@@ -215,6 +243,12 @@ def state_labels(model: Model) -> tuple[pd.Index, pd.Index]:
         labels.table_index(model.economy_names, m, "m"),
         labels.table_index(model.condition_names, k, "j"),
     )
+
+
+def state_words(model: Model) -> tuple[list[str], list[str]]:
+    """Each economic state, and each condition, as text."""
+    m, k = model.shape
+    return labels.in_words(model.economy_names, m), labels.in_words(model.condition_names, k)
 
 
 def state_table(model: Model, array: Any) -> pd.DataFrame:

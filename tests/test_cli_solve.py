@@ -38,7 +38,9 @@ def test_json(run, suffix):
     np.testing.assert_allclose(result["value"], [[4, 1]])
 
 
-@pytest.mark.parametrize(("theta", "value"), [("1e1", [10, 10]), ("-5", [4, -5]), ("0", [4, 0])])
+@pytest.mark.parametrize(
+    ("theta", "value"), [("1e1", [10, 10]), ("-5", [4, -5]), ("-1e2", [4, -100]), ("0", [4, 0])]
+)
 def test_theta_replaces_that_of_the_file(run, theta, value):
     _, out, _ = run(SHED, "--theta", theta, "--json")
     np.testing.assert_allclose(json.loads(out)["value"], [value])
@@ -68,3 +70,17 @@ def test_a_bad_theta_is_one_message(run):
     code, out, error = run(SHED, "--theta", "nan")
     assert (code, out) == (1, "")
     assert "--theta: 'nan' is not a number" in error
+
+
+def test_one_theta_does_not_erase_several(run):
+    several = amlib.port_case(theta=[20, 40, 60, 80, 100])
+    code, out, error = run(several, "--theta", "60")
+    assert (code, out) == (1, "")
+    assert "no one theta to set. Leave out --theta" in error
+    assert "cannot be converted" in run(several, "--theta", "none")[1]
+
+
+def test_large_site_values_keep_names_of_their_own(run):
+    values, stay = [12_500_000, 12_500_010], [[1, 0], [0, 1]]
+    _, out, _ = run(amlib.with_uncertain_theta(SHED, values=values, transition=stay), "--json")
+    assert json.loads(out)["economy_names"] == [f"m 1, site_value {value}" for value in values]

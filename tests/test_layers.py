@@ -10,7 +10,7 @@ import pytest
 import amlib
 
 PACKAGE = Path(amlib.__file__).parent
-TEXT = {"errors", "cells", "dates"}
+TEXT = {"errors", "cells", "dates", "version"}
 MODEL = TEXT | {"fields", "labels", "model", "builders"}
 ANALYSIS = MODEL | {"solvers", "analysis"}
 PLOTS = ANALYSIS | {"estimation", "plots"}
@@ -22,8 +22,8 @@ MAY_IMPORT = {
     "solvers": MODEL | {"solvers"},
     "analysis": ANALYSIS,
     "plots": PLOTS,
-    "running": PLOTS | {"files", "running", "__version__"},
-    "cli": PLOTS | {"files", "running", "cli", "__version__"},
+    "running": PLOTS | {"files", "running"},
+    "cli": PLOTS | {"files", "running", "cli"},
 }
 DISK = {"open", "read_text", "read_bytes", "write_text", "write_bytes", "savefig", "read_csv"}
 MODULES = [
@@ -62,8 +62,9 @@ def test_only_files_running_and_cli_touch_the_disk():
 
 
 def test_import_amlib_loads_neither_matplotlib_nor_jupyter():
-    script = "import amlib, sys; print(*{name.split('.')[0] for name in sys.modules})"
+    script = "import amlib, sys; print(*sys.modules)"
     loaded = subprocess.check_output([sys.executable, "-c", script], text=True).split()
     assert "numpy" in loaded
     heavy = {"matplotlib", "IPython", "jupyter_client", "nbformat", "papermill", "distributed"}
+    heavy |= {"openpyxl", "jinja2", "scipy.optimize", "scipy.stats"}
     assert not heavy & set(loaded)

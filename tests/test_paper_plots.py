@@ -180,3 +180,20 @@ def test_life_does_not_mix_two_kinds_of_curve():
     best = amlib.solve(amlib.port_case())
     with pytest.raises(amlib.ModelError, match="same survival"):
         plots.life(best, (1, 1), plots.life(best, (3, 1)), survival=True)
+
+
+def test_whole_numbers_stay_whole_beside_a_panel_that_lacks_them():
+    figure, (left, right) = plt.subplots(1, 2)
+    plots.policy(amlib.solve(amlib.port_case()), left)
+    plots.coordination(amlib.port_case(), (3, 3), right)
+    lines = plots.numbers(figure).to_csv(index=False).splitlines()
+    assert lines[:2] == ["panel,m,j,policy,theta,coordination", "1,1,1,1,,"]
+    assert lines[26].startswith("2,,,,0.0,")
+
+
+def test_every_plot_labels_states_alike():
+    part = {"cost": [[1], [8]], "deterioration": [[0.8, 0.2], [0, 1]]}
+    model = amlib.with_parts(amlib.port_case(), {"quay": part, "crane": part})
+    for ax in (plots.policy(amlib.solve(model)), plots.critical_theta(amlib.theta_path(model))):
+        assert ax.get_ylabel() == "Condition (quay, crane)"
+        assert texts(ax.get_yticklabels()) == ["1: 1, 1", "2: 1, 2", "3: 2, 1", "4: 2, 2"]

@@ -129,7 +129,10 @@ def test_names_stay_text():
     [
         (lambda: plots.critical_theta(PORT), "theta_path"),
         (lambda: plots.policy_path(PORT), "theta_path"),
-        (lambda: plots.coordination(PATH, (3, 3)), "Model itself"),
+        (
+            lambda: plots.coordination(PATH, (3, 3)),
+            r"needs a Model, but got ThetaPath. Pass its \.model",
+        ),
         (lambda: plots.life_path(PORT, (6, 1)), "no economic state 6"),
         (lambda: plots.policy_path(PATH, m=0), "no economic state 0"),
         (lambda: plots.policy_path(PATH, between=(100, 0)), "a lower and a higher"),

@@ -84,3 +84,12 @@ def test_draws_are_used_until_their_table_is_edited(capsys):
     assert "changed after it was estimated" in capsys.readouterr().err
     assert "changed after it was estimated" in Page("port.html").text("header")
     assert "Not known" in Page("port.html").text("error")
+
+
+def test_theta_is_read_as_solve_reads_it(capsys):
+    assert main(["report", "port.toml", "--theta", "-1e2"]) == 0
+    assert "−100" in Page("port.html").text("inputs")
+    amlib.save_model(MODELS["uncertain theta"](), "moving.toml")
+    assert main(["report", "moving.toml", "--theta", "60"]) == 1
+    assert "no one theta to set" in capsys.readouterr().err
+    assert not Path("moving.html").exists()

@@ -162,3 +162,26 @@ def test_yaml_grid_crossed_with_the_command_line(tmp_path):
     assert main([*command, "--out", str(tmp_path / "runs")]) == 0
     cases = amlib.load_sweep(tmp_path / "runs").results[["theta", "discount"]].drop_duplicates()
     assert cases.values.tolist() == [[theta, d] for theta in (10, 20, 30) for d in (0.9, 0.5)]
+
+
+@pytest.mark.parametrize("files", [["quay, north.xlsx"], ["岸壁、北.toml", "port.xlsx"]])
+def test_every_way_to_name_a_model_file_is_alike(tmp_path, monkeypatch, files):
+    monkeypatch.chdir(tmp_path)
+    for file in files:
+        amlib.save_model(amlib.port_case(), file)
+    listed = ", ".join(files)
+    (tmp_path / "grid.yml").write_text(f"model_file: {listed}", "utf-8")
+    for number, options in enumerate(
+        [
+            [word for file in files for word in ("--model", file)],
+            ["--model", listed],
+            ["--set", f"model_file={listed}"],
+            ["--grid", "grid.yml"],
+        ]
+    ):
+        assert main(["sweep", *options, "--no-notebooks", "--out", f"run{number}"]) == 0
+        assert amlib.load_sweep(f"run{number}").parameters == {"model_file": files}
+    for name in ("model", "model_file"):
+        for given in (files, listed):
+            done = amlib.sweep(name, notebooks=False, progress=False, **{name: given})
+            assert done.parameters == {"model_file": files}

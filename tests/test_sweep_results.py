@@ -150,7 +150,7 @@ def test_another_sweep_is_never_reused_or_overwritten(tmp_path, monkeypatch):
         sweep(out, model=file, theta=0)
     with pytest.raises(amlib.ModelError, match="made without notebooks"):
         amlib.sweep(out, model=file, theta=[0, 60])
-    monkeypatch.setattr(amlib, "__version__", "99")
+    monkeypatch.setattr("amlib.running.sweep.folder.__version__", "99")
     with pytest.raises(amlib.ModelError, match="made by amlib"):
         sweep(out, model=file, theta=[0, 60])
     amlib.save_model(amlib.port_case().replace(discount=0.9), file)

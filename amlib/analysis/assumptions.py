@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from amlib.model import Model
+from amlib.model import Model, require_model
 
 _SLACK = 1e-12
 _PLACES_SHOWN = 3
@@ -33,6 +33,7 @@ def check_assumptions(model: Model) -> pd.DataFrame:
     >>> table.loc["(14)", "where"]
     'the chance of n ≥ 2 falls from 0.9 at m = 2 to 0.8 at m = 3'
     """
+    require_model(model, "check_assumptions")
     demand, wear = model.economy_names, model.condition_names
     rows: dict[str, tuple[str, bool | None, str]] = {}
     for number, meaning, names, failures in (

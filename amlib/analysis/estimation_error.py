@@ -10,9 +10,9 @@ from scipy import sparse
 
 from amlib import fields
 from amlib.analysis.path import theta_path
-from amlib.errors import ModelError, NotApplicableError
+from amlib.errors import ModelError, NotApplicableError, warn
 from amlib.fields import Flags, Floats, Ints
-from amlib.model import Model, state_table
+from amlib.model import Model, require_model, state_table
 from amlib.solvers.bellman import TIE, Bellman
 from amlib.solvers.iteration import evaluate, solve
 from amlib.solvers.solution import Solution, side_by_side
@@ -122,6 +122,7 @@ def uncertainty(
     >>> print(doubt.agreement.loc[3, 5])
     0.75
     """
+    require_model(model, "uncertainty")
     if not isinstance(level, Real) or not 0 < level < 1:
         raise ModelError(f"level is {level!r}. Give a share above 0 and below 1, such as 0.95.")
     tables, given = _checked_draws(model, deterioration=deterioration, economy=economy)
@@ -129,7 +130,7 @@ def uncertainty(
     notes = []
     if count < given:
         notes.append(f"Only the first {count} of {given} draws were used, to bound the time.")
-        fields.warn(f"{notes[0]} To use them all, call amlib.uncertainty with full=True.")
+        warn(f"{notes[0]} To use them all, call amlib.uncertainty with full=True.")
     no_path = _why_no_path(model, count, full)
 
     best = solve(model)

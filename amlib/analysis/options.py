@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from amlib.model import Model
+from amlib.model import Model, require_model
 from amlib.solvers.independent import independent_model
 from amlib.solvers.iteration import solve
 from amlib.solvers.solution import side_by_side
@@ -60,6 +60,7 @@ def option_values(model: Model) -> OptionValues:
     >>> print(f"{parts.option.loc[3, 1]:.3f} {parts.coordination.loc[3, 1]:.3f}")
     13.467 1.585
     """
+    require_model(model, "option_values")
     apart = independent_model(model)
     integrated, independent = solve(model), solve(apart)
     perpetual = solve(apart.replace(theta=None))

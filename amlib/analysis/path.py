@@ -9,7 +9,7 @@ import pandas as pd
 from amlib import fields
 from amlib.errors import ConvergenceError, ModelError, NotApplicableError
 from amlib.fields import Floats, Ints
-from amlib.model import Model, state_table
+from amlib.model import Model, require_model, state_table, theta_varies
 from amlib.solvers.bellman import TIE, Bellman
 from amlib.solvers.iteration import certified
 from amlib.solvers.linear import Totals
@@ -93,6 +93,7 @@ def theta_path(model: Model) -> ThetaPath:
     >>> print(f"{path.critical.loc[3, 3]:.2f}")
     287.14
     """
+    require_model(model, "theta_path")
     _refuse_unsuitable(model)
     bellman = Bellman(model.replace(theta=0))
     totals, delta = Totals(bellman), model.discount
@@ -137,7 +138,7 @@ def theta_path(model: Model) -> ThetaPath:
 
 
 def _refuse_unsuitable(model: Model) -> None:
-    if model.theta is not None and np.ptp(model.theta) > 0:
+    if theta_varies(model):
         raise NotApplicableError(
             "The path along Θ does not apply: this model has a different Θ in different states, "
             "so there is no one Θ to vary. Use model.replace(theta=0) to make Θ one number."

@@ -8,8 +8,9 @@ import numpy as np
 import pandas as pd
 
 from amlib.builders import with_repair_cost
+from amlib.cells import typeset
 from amlib.errors import ModelError
-from amlib.model import Model, state_position
+from amlib.model import Model, require_model, state_position
 from amlib.solvers.iteration import solve
 from amlib.solvers.solution import Solution
 
@@ -60,6 +61,7 @@ def sensitivity(model: Model, state: Any, *, change: float = CHANGE) -> pd.DataF
     >>> table.loc["repair cost", "policy"].to_dict()
     {'down': 1, 'up': 0}
     """
+    require_model(model, "sensitivity")
     position = state_position(model, state)
     return effects(solve(model), solve_changed(model, change), position, change)
 
@@ -112,7 +114,7 @@ def setting_in_words(name: str, setting: float) -> str:
     """'δ = 0.952' or '−20%'."""
     if name == "discount":
         return f"δ = {setting:.{max(3, 1 - int(np.floor(np.log10(1 - setting))))}f}"
-    return f"{100 * (setting - 1):+.3g}%".replace("-", "−")
+    return typeset(f"{100 * (setting - 1):+.3g}%")
 
 
 def _discount(model: Model, x: float) -> Model:

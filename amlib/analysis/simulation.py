@@ -11,7 +11,7 @@ from amlib import fields
 from amlib.errors import ModelError
 from amlib.fields import Floats, Ints
 from amlib.model import state_position
-from amlib.solvers.solution import Solution
+from amlib.solvers.solution import Solution, require_solution
 
 MAX_ROWS = 50_000_000
 
@@ -46,13 +46,12 @@ def simulate(
     >>> print(f"{paths['present_value'].sum() / 10_000:.0f} {best.value.loc[3, 3]:.0f}")
     136 136
     """
-    if not isinstance(solution, Solution):
-        raise ModelError("simulate needs a Solution. Pass amlib.solve(model), not the model.")
+    require_solution(solution, "simulate")
     model, (economies, conditions) = solution.model, solution.model.shape
     periods, runs = fields.whole_number("periods", periods), fields.whole_number("runs", runs)
     if periods * runs > MAX_ROWS:
         raise ModelError(f"periods × runs is {periods * runs:,}, and the limit is {MAX_ROWS:,}.")
-    random = np.random.default_rng(seed)
+    random = fields.generator(seed)
     demand, wear = _Sampler(model.economy), _Sampler(model.deterioration.reshape(-1, conditions))
     wear_rows_per_state = conditions if model.deterioration.ndim == 3 else 0
 

@@ -2,14 +2,15 @@
 
 import argparse
 import os
+import re
 import sys
 import warnings
 from collections.abc import Sequence
 from typing import Any
 
-from amlib import __version__
 from amlib.cli import fit, init, report, reproduce, solve, sweep
 from amlib.errors import ConvergenceError, ModelError
+from amlib.version import __version__
 
 COMMANDS = (
     reproduce,
@@ -30,6 +31,9 @@ def main(arguments: Sequence[str] | None = None) -> int:
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
     for command in COMMANDS:
         command.add_parser(commands)
+    for each in commands.choices.values():
+        # Else argparse takes -1e2 and -60:60:20 for options. It has no public setting for this.
+        each._negative_number_matcher = re.compile(r"-\.?\d")
     for stream in (sys.stdout, sys.stderr):
         # A console in a legacy code page may lack Θ, or the user's own names.
         if hasattr(stream, "reconfigure"):

@@ -10,13 +10,17 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-import amlib
-from amlib import DemandFit, HazardFit, Model, ModelError
 from amlib.cells import name_key, tidy
+from amlib.errors import ModelError, warn
+from amlib.estimation.demand import DemandFit, fit_demand
+from amlib.estimation.hazard import fit_hazard
+from amlib.estimation.hazard_fit import HazardFit
 from amlib.estimation.summary import format_number
-from amlib.fields import warn
 from amlib.files.disk import write_atomically
 from amlib.files.draws import FIELDS, draws_path, load_draws, save_draws
+from amlib.files.models import load_model, save_model
+from amlib.files.table import read_table
+from amlib.model import Model
 
 DRAWS = 200
 SEED = 0
@@ -27,8 +31,8 @@ PICTURES = (".png", ".svg")
 def fit_file(options: Namespace) -> None:
     """Everything is checked and computed before anything is written."""
     _check_targets(options)
-    model = amlib.load_model(options.model) if options.model else None
-    table = amlib.read_table(
+    model = load_model(options.model) if options.model else None
+    table = read_table(
         options.file, sheet=options.sheet, encoding=options.encoding, decimal=options.decimal
     )
     interval = 1.0 if options.interval is None else options.interval
@@ -51,7 +55,7 @@ def fit_file(options: Namespace) -> None:
             # Another seed, so that the errors of the two tables are independent.
             draws = {"economy": fit.sample(DRAWS, SEED + 1)}
         draws |= load_draws(options.model, model, set(FIELDS) - set(draws))
-        amlib.save_model(changed, options.out)
+        save_model(changed, options.out)
         save_draws(options.out, changed, draws)
         written += [
             f"wrote {options.out}: {change}",
@@ -95,7 +99,7 @@ def _fit_hazard(records: pd.DataFrame, options: Namespace) -> HazardFit:
         if not equals:
             raise ModelError(f"--at is {text!r}. Write it as COLUMN=VALUE.")
         values[name] = value
-    fit = amlib.fit_hazard(
+    fit = fit_hazard(
         records,
         id=options.id,
         time=options.time[0],
@@ -124,7 +128,7 @@ def _fit_demand(series: pd.DataFrame, model: Model | None, options: Namespace) -
                 f"{given.get('states', 'at least 2')}. Match --states to the model, or give the "
                 "model's benefit and economy a row for each state."
             )
-    return amlib.fit_demand(series, **given)
+    return fit_demand(series, **given)
 
 
 def _with_hazard(

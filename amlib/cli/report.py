@@ -7,7 +7,7 @@ from typing import Any
 
 from amlib import labels
 from amlib.cells import label_key
-from amlib.cli.solve import _theta
+from amlib.cli.theta import add_theta_option, with_theta
 from amlib.errors import ModelError, ModelWarning, did_you_mean
 from amlib.files.draws import load_draws
 from amlib.files.models import load_model
@@ -26,9 +26,7 @@ def add_parser(commands: Any) -> None:
         "that amlib fit left beside the model, if there is any.",
     )
     parser.add_argument("model", metavar="MODEL", type=Path, help="a model file, .toml or .xlsx")
-    parser.add_argument(
-        "--theta", metavar="X", help="the site's value, in place of the file's; none: no conversion"
-    )
+    add_theta_option(parser)
     parser.add_argument(
         "--out",
         metavar="FILE",
@@ -53,7 +51,7 @@ def run(options: argparse.Namespace) -> None:
     for doubt in doubts:
         warnings.warn(doubt.message, stacklevel=1)
     if options.theta is not None:
-        model = model.replace(theta=_theta(options.theta))
+        model = with_theta(model, options.theta)
         notes.append(f"This report replaces the site value given in {options.model.name}.")
     state = None if options.state is None else _state(options.state, model)
     out = options.out or options.model.with_suffix(".html")

@@ -7,12 +7,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from amlib import labels
-from amlib.cells import tidy
-from amlib.errors import ModelError
-from amlib.files.model_format import not_a_number, number_in
+from amlib.cli.theta import add_theta_option, with_theta
 from amlib.files.models import load_model
-from amlib.model import Model
+from amlib.model import Model, state_words
 from amlib.solvers.iteration import solve
 from amlib.solvers.solution import Solution, actions_in_words
 
@@ -26,9 +23,7 @@ def add_parser(commands: Any) -> None:
         description="Print what to do in each state, its value and the expected economic life.",
     )
     parser.add_argument("model", metavar="MODEL", help="a model file, .toml or .xlsx")
-    parser.add_argument(
-        "--theta", metavar="X", help="the site's value, in place of the file's; none: no conversion"
-    )
+    add_theta_option(parser)
     parser.add_argument("--json", action="store_true", help="print JSON, with tables as M×K lists")
     parser.set_defaults(run=run)
 
@@ -36,22 +31,14 @@ def add_parser(commands: Any) -> None:
 def run(options: argparse.Namespace) -> None:
     model = load_model(options.model)
     if options.theta is not None:
-        model = model.replace(theta=_theta(options.theta))
+        model = with_theta(model, options.theta)
     solution = solve(model)
     print(_as_json(solution) if options.json else _as_text(solution))
 
 
-def _theta(text: str) -> float | None:
-    if tidy(text).casefold() == "none":
-        return None
-    if (theta := number_in(text)) is None:
-        raise ModelError(f"--theta: {not_a_number(text)} Give an amount such as 60, or none.")
-    return theta
-
-
 def _as_json(solution: Solution) -> str:
     model, life = solution.model, solution.life.to_numpy()
-    economies, conditions = _state_names(model)
+    economies, conditions = state_words(model)
     result = {
         "format": 1,
         "name": model.name,
@@ -62,17 +49,11 @@ def _as_json(solution: Solution) -> str:
         "condition_names": conditions,
         "policy": solution.policy.to_numpy().tolist(),
         "value": solution.value.to_numpy().tolist(),
-        "life": [
-            [x if np.isfinite(x) else None for x in row] for row in life.tolist()
-        ],  # JSON has no inf
+        # JSON has no inf.
+        "life": [[x if np.isfinite(x) else None for x in row] for row in life.tolist()],
         "error_bound": float(solution.error_bound),
     }
     return json.dumps(result, allow_nan=False)
-
-
-def _state_names(model: Model) -> tuple[list[str], list[str]]:
-    m, k = model.shape
-    return labels.in_words(model.economy_names, m), labels.in_words(model.condition_names, k)
 
 
 def _as_text(solution: Solution) -> str:
@@ -92,7 +73,7 @@ def _as_text(solution: Solution) -> str:
         captions["life"] = "Expected periods until conversion"
         notes = ["no end: the site may never be converted."] if np.isinf(life).any() else []
 
-    economies, conditions = (list(map(_printable, names)) for names in _state_names(model))
+    economies, conditions = (list(map(_printable, names)) for names in state_words(model))
     rows = pd.Index(economies, name="economic state")
     columns = pd.Index(conditions, name="condition")
     # Counting the least that each column takes spares a large model from being laid out twice.

@@ -1,7 +1,6 @@
 """`amlib sweep`: one executed notebook a case, and one table of them all."""
 
 import argparse
-import re
 from pathlib import Path
 from typing import Any
 
@@ -16,8 +15,6 @@ def add_parser(commands: Any) -> None:
         description=f"{summary}. VALUES is a list (0,60,120) or a range with its end (0:300:20).",
         epilog="If a sweep is stopped, the same command runs what is missing.",
     )
-    # Otherwise argparse takes -60:60:20 and -5,0 for options. It has no public setting for this.
-    parser._negative_number_matcher = re.compile(r"-\.?\d")
     add = parser.add_argument
     many: dict[str, Any] = {"action": "append", "default": []}
     add("--out", metavar="DIR", type=Path, required=True, help="a new or empty folder")
@@ -25,7 +22,7 @@ def add_parser(commands: Any) -> None:
     others = "discount, repair_cost_scale, model_file or lang; may be repeated"
     add("--set", metavar="NAME=VALUES", help=others, **many)
     add("--grid", metavar="FILE", type=Path, help="a YAML file of parameters and their values")
-    add("--model", metavar="FILE", type=Path, help="TOML or .xlsx (default: the port)", **many)
+    add("--model", metavar="FILE", help="TOML or .xlsx (default: the port)", **many)
     add("--notebook", metavar="FILE", type=Path, help="your own copy of the case notebook")
     add("--no-notebooks", action="store_true", help="write the same table with no kernels")
     add("--jobs", metavar="N", type=int, help="cases to run at once (default: one a core)")

@@ -1,13 +1,14 @@
 """Checks of the arguments that both fits share."""
 
 from collections.abc import Mapping
-from numbers import Integral, Real
+from numbers import Real
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from amlib.errors import ModelError
+from amlib.fields import whole_number
 
 MAX_DRAWN_NUMBERS = 100_000_000
 
@@ -27,16 +28,9 @@ def as_table(records: Any, what: str) -> pd.DataFrame:
     )
 
 
-def whole_number(value: Any, what: str, low: int, high: int) -> int:
-    """`value`, if it is a whole number from `low` to `high`."""
-    if not isinstance(value, Integral) or not low <= int(value) <= high:
-        raise ModelError(f"{what} is {value!r}. It must be a whole number from {low} to {high:,}.")
-    return int(value)
-
-
 def draw_count(draws: Any, size: int) -> int:
     """A number of size×size tables that fits in memory."""
-    return whole_number(draws, "draws", 1, MAX_DRAWN_NUMBERS // size**2)
+    return whole_number("draws", draws, 1, MAX_DRAWN_NUMBERS // size**2)
 
 
 def interval_length(interval: Any) -> float:

@@ -18,9 +18,8 @@ from amlib.cells import (
     tidy,
     to_numbers,
 )
-from amlib.errors import ModelError, did_you_mean
+from amlib.errors import ModelError, did_you_mean, warn
 from amlib.estimation.pairs import Scale, as_list
-from amlib.fields import warn
 
 MAX_CATEGORIES = 20
 

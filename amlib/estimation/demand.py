@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from amlib.errors import ModelError, did_you_mean
-from amlib.estimation.arguments import draw_count, whole_number
+from amlib.errors import ModelError, did_you_mean, warn
+from amlib.estimation.arguments import draw_count
 from amlib.estimation.chains import (
     Autoregression,
     Counts,
@@ -18,7 +18,7 @@ from amlib.estimation.chains import (
 )
 from amlib.estimation.summary import Summarised, format_number
 from amlib.estimation.yearly import yearly_demand
-from amlib.fields import warn
+from amlib.fields import generator, whole_number
 
 MIN_MOVES = 8
 MAX_STATES = 50
@@ -52,7 +52,7 @@ class DemandFit(Summarised):
 
     def sample(self, draws: int, seed: int | None = None) -> np.ndarray:
         """Tables π that the series also allows, on the same levels, as a draws×M×M array."""
-        rng = np.random.default_rng(seed)
+        rng = generator(seed)
         return np.array([self._chain.draw(rng) for _ in range(draw_count(draws, len(self.levels)))])
 
     def to_frame(self) -> pd.DataFrame:
@@ -127,7 +127,7 @@ def fit_demand(
     >>> fit.economy.round(3).tolist()
     [[0.667, 0.333], [0.5, 0.5]]
     """
-    states = whole_number(states, "states", 2, MAX_STATES)
+    states = whole_number("states", states, 2, MAX_STATES)
     _check_choice("method", method, ("autoregression", "counts"))
     _check_choice("per_year", per_year, ("sum", "mean"))
     if trend is not None:

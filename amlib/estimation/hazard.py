@@ -6,14 +6,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from amlib.errors import ModelError
+from amlib.errors import ModelError, warn
 from amlib.estimation.arguments import as_table
 from amlib.estimation.covariates import Covariate, read_covariates
 from amlib.estimation.hazard_fit import Effect, Estimate, HazardFit
 from amlib.estimation.likelihood import Block, blocks_of, log_likelihood
 from amlib.estimation.maximise import maximise
 from amlib.estimation.pairs import Pairs, Scale, make_pairs, read_scale
-from amlib.fields import warn
 
 BARELY_KNOWN = 1000  # the ratio of an interval's ends; one change seen gives about 50
 

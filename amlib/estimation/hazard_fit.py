@@ -15,6 +15,7 @@ from amlib.estimation.covariates import Covariate, replace_values
 from amlib.estimation.likelihood import Block, log_probability, transition_matrices
 from amlib.estimation.pairs import describe_left_out
 from amlib.estimation.summary import Summarised
+from amlib.fields import generator
 
 Z_95 = NormalDist().inv_cdf(0.975)
 
@@ -173,7 +174,7 @@ class HazardFit(Summarised):
         """
         self._require_rates()
         mean, covariance = self._log_rates
-        log_rates = np.random.default_rng(seed).multivariate_normal(
+        log_rates = generator(seed).multivariate_normal(
             mean, covariance, draw_count(draws, len(self.conditions)), method="cholesky"
         )
         return transition_matrices(np.exp(log_rates.clip(max=100)), interval_length(interval))

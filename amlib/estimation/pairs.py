@@ -9,8 +9,7 @@ import pandas as pd
 
 from amlib.cells import distinct_texts, find_column, is_blank, label_key, row_name, tidy
 from amlib.dates import to_years
-from amlib.errors import ModelError
-from amlib.fields import warn
+from amlib.errors import ModelError, warn
 
 MAX_CONDITIONS = 20
 NOT_APPLICABLE = "n"  # as the US National Bridge Inventory writes it

@@ -1,10 +1,21 @@
-"""Writing a file so that it is never seen half-written."""
+"""Naming a file, and writing it so that it is never seen half-written."""
 
 import os
 import uuid
 from pathlib import Path
 
+from amlib.errors import ModelError
+
 PARTIAL_SUFFIX = ".partial"
+
+
+def as_path(value: object, name: str) -> Path:
+    """The argument called `name`, which must say where a file or folder is."""
+    if not isinstance(value, str | os.PathLike):
+        raise ModelError(
+            f"{name} must be the name of a file or folder, but got {type(value).__name__}."
+        )
+    return Path(value)
 
 
 def write_atomically(path: str | os.PathLike[str], data: bytes | str) -> None:

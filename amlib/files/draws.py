@@ -15,8 +15,7 @@ from pathlib import Path
 import numpy as np
 from scipy import sparse
 
-from amlib.errors import ModelError
-from amlib.fields import warn
+from amlib.errors import ModelError, warn
 from amlib.files.disk import write_atomically
 from amlib.files.text import MEGABYTE, read_bytes
 from amlib.model import Model

@@ -6,8 +6,7 @@ from itertools import islice, pairwise
 import numpy as np
 
 from amlib.cells import is_blank, is_number, tidy
-from amlib.errors import ModelError
-from amlib.fields import warn
+from amlib.errors import ModelError, warn
 
 _TOTAL = re.compile(r"((grand )?totals?|sum|summe|gesamt|合計|総計|計):?", re.IGNORECASE)
 _NOTE = re.compile(r"(source|notes?)\b|[#*※注]|出典|出所|資料|備考", re.IGNORECASE)

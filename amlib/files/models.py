@@ -1,16 +1,14 @@
 """Load and save a model, as TOML or as a workbook."""
 
 from os import PathLike
-from pathlib import Path
 
-from amlib.errors import ModelError
-from amlib.fields import warn
-from amlib.files.disk import write_atomically
+from amlib.errors import ModelError, warn
+from amlib.files.disk import as_path, write_atomically
 from amlib.files.model_toml import from_toml, to_toml
 from amlib.files.sheets import Workbook, is_workbook
 from amlib.files.text import MEGABYTE, decode, read_bytes
 from amlib.files.workbook_reader import from_workbook
-from amlib.model import Model
+from amlib.model import Model, require_model
 
 MAX_BYTES = 50 * MEGABYTE
 
@@ -28,7 +26,7 @@ def load_model(path: str | PathLike[str]) -> Model:
     --------
     save_model : Writes a file to start from, with its layout explained in it.
     """
-    path = Path(path)
+    path = as_path(path, "path")
     data = read_bytes(path, MAX_BYTES)
     if is_workbook(data):
         model = from_workbook(Workbook(data, path.name))
@@ -61,9 +59,8 @@ def save_model(model: Model, path: str | PathLike[str]) -> None:
     ...     amlib.load_model(f"{folder}/port.xlsx") == amlib.port_case()
     True
     """
-    if not isinstance(model, Model):
-        raise ModelError(f"save_model takes a Model and then a path, not {type(model).__name__}.")
-    path = Path(path)
+    require_model(model, "save_model")
+    path = as_path(path, "path")
     if path.suffix.lower() == ".toml":
         data = to_toml(model).encode()
     elif path.suffix.lower() == ".xlsx":

@@ -2,7 +2,6 @@
 
 import warnings
 from os import PathLike
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -11,6 +10,7 @@ from amlib.cells import name_key, record_source, tidy
 from amlib.errors import ModelError, did_you_mean
 from amlib.files.columns import Column
 from amlib.files.delimited import split_cells
+from amlib.files.disk import as_path
 from amlib.files.layout import data_rows, find_header
 from amlib.files.sheets import Workbook, column_letter, is_workbook
 from amlib.files.text import MEGABYTE, decode, read_bytes
@@ -68,7 +68,7 @@ def read_table(
     """
     if decimal not in (None, ".", ","):
         raise ModelError(f"decimal is {decimal!r}. It must be '.' or ','.")
-    path = Path(path)
+    path = as_path(path, "path")
     name, data = path.name, read_bytes(path, MAX_BYTES)
     lengths: list[int] = []
     if is_workbook(data):

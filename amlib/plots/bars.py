@@ -11,7 +11,7 @@ from amlib import labels
 from amlib.analysis.options import option_values
 from amlib.errors import ModelError, NotApplicableError
 from amlib.fields import Floats
-from amlib.model import Model
+from amlib.model import Model, require_model
 from amlib.plots import style, ticks
 from amlib.solvers.independent import solve_independent
 from amlib.solvers.iteration import solve
@@ -39,6 +39,7 @@ def value_split(model: Model, m: Any, ax: Axes | None = None, *, lang: str = "en
     >>> import amlib, amlib.plots
     >>> ax = amlib.plots.value_split(amlib.port_case(theta=120), m=3)
     """
+    require_model(model, "plots.value_split")
     say, row, parts = style.speaker(lang), _row(model, m), option_values(model)
     perpetual, option, coordination = (
         table.to_numpy()[row] for table in (parts.perpetual, parts.option, parts.coordination)
@@ -77,6 +78,7 @@ def comparison(
     >>> import amlib, amlib.plots
     >>> ax = amlib.plots.comparison(amlib.port_case(theta=120), m=3, quantity="cost")
     """
+    require_model(model, "plots.comparison")
     say, row = style.speaker(lang), _row(model, m)
     titles = {
         "benefit": say("Expected benefit", "期待便益"),
@@ -104,8 +106,6 @@ def comparison(
 
 
 def _row(model: Model, m: Any) -> int:
-    if not isinstance(model, Model):
-        raise ModelError("This chart needs a Model. For a Solution, pass solution.model.")
     if model.shape[1] > _MOST_BARS:
         raise NotApplicableError(
             f"This chart has a bar for each condition and holds {_MOST_BARS}; the model has "
@@ -150,7 +150,7 @@ def _frame(ax: Axes, model: Model, row: int, quantity: str, lang: str) -> None:
     ax.margins(y=0.1)
     ax.set_title(style.plain(_title(model, row, lang)))
     ax.set_ylabel(style.with_unit(quantity, model, lang))
-    ticks.label_states(model, lang, condition=ax.xaxis)
+    style.condition_axis(ax.xaxis, model, lang)
     style.legend_below(ax, handlelength=1.2)
 
 

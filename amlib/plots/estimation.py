@@ -5,6 +5,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator, StrMethodFormatter
 
+from amlib.errors import require
 from amlib.estimation.demand import DemandFit
 from amlib.estimation.hazard_fit import HazardFit
 from amlib.plots import style
@@ -30,6 +31,7 @@ def hazard_fit(fit: HazardFit, ax: Axes | None = None, *, lang: str = "en") -> A
     """
     from scipy.stats import poisson
 
+    require(fit, HazardFit, "plots.hazard_fit", "Pass what amlib.fit_hazard returns.")
     say = style.speaker(lang)
     # Without the last row: the worst condition can only stay as it is.
     moves = pd.DataFrame({"observed": fit.observed[:-1].stack(), "fitted": fit.fitted[:-1].stack()})
@@ -65,6 +67,7 @@ def demand_fit(fit: DemandFit, ax: Axes | None = None, *, lang: str = "en") -> A
     >>> len(amlib.plots.numbers(amlib.plots.demand_fit(fit)))
     10
     """
+    require(fit, DemandFit, "plots.demand_fit", "Pass what amlib.fit_demand returns.")
     say = style.speaker(lang)
     years = fit.history.index
     # A missing year breaks the line.

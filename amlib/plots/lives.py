@@ -10,7 +10,7 @@ from matplotlib.ticker import MaxNLocator, PercentFormatter
 from amlib.errors import ModelError
 from amlib.model import state_position
 from amlib.plots import style
-from amlib.solvers.solution import Solution
+from amlib.solvers.solution import Solution, require_solution
 
 _SHORTEST, _LONGEST = 20, 200
 _MOST_MARKERS = 60
@@ -52,8 +52,7 @@ def life(
     >>> [text.get_text() for text in ax.get_legend().get_texts()]
     ['integrated (mean 3.6)', 'independent (mean 5.4)']
     """
-    if not isinstance(solution, Solution):
-        raise ModelError("This plot needs a Solution. Pass amlib.solve(model), not the model.")
+    require_solution(solution, "plots.life")
     say, (m, j) = style.speaker(lang), state_position(solution.model, start)
     mean = solution.life.to_numpy()[m, j]
     column = "survival" if survival else "probability"

@@ -9,9 +9,10 @@ from matplotlib.axes import Axes
 
 from amlib import fields, labels
 from amlib.analysis.path import ThetaPath, theta_path
-from amlib.errors import ModelError, NotApplicableError
+from amlib.cells import typeset
+from amlib.errors import ModelError, NotApplicableError, require
 from amlib.fields import Floats
-from amlib.model import Model, state_position
+from amlib.model import Model, require_model, state_position, state_words
 from amlib.plots import style
 from amlib.plots.action_bars import action_bars
 from amlib.solvers.independent import independent_model
@@ -32,7 +33,7 @@ def critical_theta(path: ThetaPath, ax: Axes | None = None, *, lang: str = "en")
     >>> import amlib, amlib.plots
     >>> ax = amlib.plots.critical_theta(amlib.theta_path(amlib.port_case()))
     """
-    say, model = style.speaker(lang), _model_of(path)
+    say, model = style.speaker(lang), _model_of(path, "plots.critical_theta")
     critical, (economies, conditions) = path.critical.to_numpy(), model.shape
     m, j = np.indices(model.shape) + 1
     ax = style.axes(ax)
@@ -80,7 +81,7 @@ def policy_path(
     [1, 4, 0]
     """
     style.speaker(lang)
-    model = _model_of(path)
+    model = _model_of(path, "plots.policy_path")
     economies, conditions = model.shape
     rows = list(range(economies))
     if m is not None:
@@ -113,7 +114,8 @@ def life_path(model: Model, state: Any, ax: Axes | None = None, *, lang: str = "
     >>> import amlib, amlib.plots
     >>> ax = amlib.plots.life_path(amlib.port_case(), (3, 3))
     """
-    say, at = style.speaker(lang), _position(model, state)
+    require_model(model, "plots.life_path")
+    say, at = style.speaker(lang), state_position(model, state)
     paths = {"integrated": theta_path(model)}
     with suppress(NotApplicableError):
         paths["independent"] = theta_path(independent_model(model))
@@ -157,7 +159,8 @@ def coordination(model: Model, state: Any, ax: Axes | None = None, *, lang: str 
     >>> print("{:.2f} {:.2f}".format(*drawn.loc[drawn["coordination"].idxmax()]))
     125.37 15.75
     """
-    say, at = style.speaker(lang), _position(model, state)
+    require_model(model, "plots.coordination")
+    say, at = style.speaker(lang), state_position(model, state)
     apart, best = theta_path(independent_model(model)), theta_path(model)
     edges = _edges(np.r_[best.breakpoints, apart.breakpoints])
     together, alone = (path.value(edges)[:, at[0], at[1]] for path in (best, apart))
@@ -184,16 +187,9 @@ def coordination(model: Model, state: Any, ax: Axes | None = None, *, lang: str 
     return style.finish(ax, pd.DataFrame({"theta": edges, "coordination": gain}))
 
 
-def _model_of(path: ThetaPath) -> Model:
-    if not isinstance(path, ThetaPath):
-        raise ModelError("This plot needs a path. Pass amlib.theta_path(model).")
+def _model_of(path: ThetaPath, user: str) -> Model:
+    require(path, ThetaPath, user, "Pass amlib.theta_path(model).")
     return path.model
-
-
-def _position(model: Model, state: Any) -> tuple[int, int]:
-    if not isinstance(model, Model):
-        raise ModelError("This plot needs the Model itself, not its path or its solution.")
-    return state_position(model, state)
 
 
 def _edges(breakpoints: Floats, between: Any = None) -> Floats:
@@ -228,11 +224,10 @@ def _theta_axis(ax: Axes, model: Model, edges: Floats, lang: str) -> None:
 
 
 def _state_title(model: Model, at: tuple[int, int], lang: str) -> str:
-    m = labels.in_words(model.economy_names, model.shape[0])[at[0]]
-    j = labels.in_words(model.condition_names, model.shape[1])[at[1]]
+    m, j = (words[i] for words, i in zip(state_words(model), at))
     return style.plain(style.speaker(lang)(f"From state ({m}, {j})", f"施設状態 ({m}, {j})"))
 
 
 def _amount(money: float) -> str:
     form = ",.0f" if abs(money) >= 1e3 else ".1f" if abs(money) >= 10 else "z.3g"
-    return format(money, form).replace("inf", "∞").replace("-", "−")
+    return typeset(format(money, form))

@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 from amlib import labels
 from amlib.analysis.sensitivity import CHANGE, SIDES, effects, setting_in_words, solve_changed
 from amlib.errors import NotApplicableError
-from amlib.model import Model, state_position
+from amlib.model import Model, require_model, state_position
 from amlib.plots import style
 from amlib.solvers.iteration import solve
 
@@ -36,6 +36,7 @@ def tornado(
     >>> import amlib, amlib.plots
     >>> ax = amlib.plots.tornado(amlib.port_case(theta=60), (3, 5))
     """
+    require_model(model, "plots.tornado")
     say, position, best = style.speaker(lang), state_position(model, state), solve(model)
     table = effects(best, solve_changed(model, change), position, change)
     if table.empty:

@@ -20,6 +20,7 @@ from matplotlib.transforms import ScaledTranslation
 from amlib import labels
 from amlib.errors import ModelError
 from amlib.model import Model
+from amlib.plots import ticks
 
 LANGUAGES = ("en", "ja")
 SIZE = (5.6, 3.9)
@@ -28,6 +29,8 @@ SIZE = (5.6, 3.9)
 BLUE, ORANGE, GREEN = "#0072B2", "#E69F00", "#009E73"
 RED, PINK, SKY = "#D55E00", "#CC79A7", "#56B4E9"
 GREY, PALE = "#666666", "#DDDDDD"
+# Convert, leave and repair: dark, light and between, so that they differ in grey too.
+ACTION_SHADES = ("#555555", "white", SKY)
 _SERIES = list(
     zip(
         ("black", BLUE, RED, GREEN, PINK, ORANGE),
@@ -76,14 +79,33 @@ def with_unit(label: str, model: Model, lang: str) -> str:
 
 def economy_axis(axis: Axis, model: Model, lang: str) -> None:
     """Label an axis whose positions 1, 2, … are economic states."""
-    title = speaker(lang)("Economic state $m$", "経済状態 $m$")
-    _state_axis(axis, labels.in_words(model.economy_names, model.shape[0]), title)
+    say, names = speaker(lang), model.economy_names
+    noun = say("Economic state", "経済状態")
+    words = ticks.state_ticks(names, model.shape[0], numbered=False)
+    _state_axis(axis, words, _compound_title(noun, names) or f"{noun} $m$")
 
 
 def condition_axis(axis: Axis, model: Model, lang: str) -> None:
-    """Label an axis whose positions 1, 2, … are conditions."""
-    title = speaker(lang)("Condition $j$ (1 is best)", "劣化状態 $j$（1 が最良）")
-    _state_axis(axis, labels.in_words(model.condition_names, model.shape[1]), title)
+    """Label an axis whose positions 1, 2, … are conditions.
+
+    Named conditions keep their numbers, because a policy gives the repair as a number.
+    """
+    say, names = speaker(lang), model.condition_names
+    title = _compound_title(say("Condition", "劣化状態"), names) or condition_title(lang)
+    _state_axis(axis, ticks.state_ticks(names, model.shape[1], numbered=True), title)
+
+
+def condition_title(lang: str) -> str:
+    """The title of an axis of plain conditions."""
+    return speaker(lang)("Condition $j$ (1 is best)", "劣化状態 $j$（1 が最良）")
+
+
+def action_names(lang: str, *, repair_shown: bool = True) -> list[str]:
+    """A legend's words for the three kinds of action, in the order of `ACTION_SHADES`."""
+    say = speaker(lang)
+    shown = say("repair to the condition shown", "修繕（数字は修繕後の状態）")
+    repair = shown if repair_shown else say("repair", "修繕")
+    return [say("convert", "転用"), say("leave", "修繕しない"), repair]
 
 
 def legend_below(ax: Axes, columns: int = 3, **entries: Any) -> None:
@@ -136,7 +158,15 @@ def numbers(drawing: Axes | Figure) -> pd.DataFrame:
     if len(tables) < 2:
         return tables[0] if tables else pd.DataFrame()
     together = pd.concat(dict(enumerate(tables, 1)), names=["panel"])
+    for name in together.select_dtypes("float"):
+        # The gaps beside a panel that lacks this column have made its whole numbers floats.
+        if all(table[name].dtype.kind in "iu" for table in tables if name in table):
+            together[name] = together[name].astype("Int64")
     return together.reset_index("panel").reset_index(drop=True)
+
+
+def _compound_title(noun: str, names: labels.Names) -> str:
+    return f"{noun} ({plain(ticks.part_names(names))})" if isinstance(names, pd.MultiIndex) else ""
 
 
 def _state_axis(axis: Axis, words: list[str], title: str) -> None:

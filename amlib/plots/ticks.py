@@ -4,11 +4,9 @@ from collections.abc import Callable
 
 import numpy as np
 import pandas as pd
-from matplotlib.axis import Axis
 
 from amlib import labels
-from amlib.model import Model
-from amlib.plots import style
+from amlib.cells import typeset
 
 _LONGEST_NAME = 18
 _MULTIPLES = {
@@ -17,29 +15,17 @@ _MULTIPLES = {
 }
 
 
-def label_states(
-    model: Model, lang: str, economy: Axis | None = None, condition: Axis | None = None
-) -> None:
-    """Label axes of states briefly. The parts of a compound state are named once, in the title.
+def state_ticks(names: labels.Names, size: int, *, numbered: bool) -> list[str]:
+    """A brief label for each state. Names get numbers if asked, or if cutting made two alike."""
+    brief = _brief(names) or labels.in_words(None, size)
+    if not numbered and len(set(brief)) == len(brief):
+        return brief
+    return [name if name == str(n) else f"{n}: {name}" for n, name in enumerate(brief, 1)]
 
-    Named conditions keep their numbers, because a policy gives the repair as a number.
-    """
-    economies, conditions = _brief(model.economy_names), _brief(model.condition_names)
-    if economies and len(set(economies)) < len(economies):
-        economies = _numbered(economies)
-    brief = model
-    if economies or conditions:
-        brief = model.replace(economy_names=economies, condition_names=_numbered(conditions))
-    say = style.speaker(lang)
-    for axis, label, names, title in (
-        (economy, style.economy_axis, model.economy_names, say("Economic state", "経済状態")),
-        (condition, style.condition_axis, model.condition_names, say("Condition", "劣化状態")),
-    ):
-        if axis is not None:
-            label(axis, brief, lang)
-            if isinstance(names, pd.MultiIndex):
-                parts = ", ".join(shortened(str(part).replace("_", " ")) for part in names.names)
-                axis.set_label_text(f"{title} ({style.plain(parts)})")
+
+def part_names(names: pd.MultiIndex) -> str:
+    """The parts of a compound state, to name once in the title of its axis."""
+    return ", ".join(shortened(str(part).replace("_", " ")) for part in names.names)
 
 
 def room_for(names: labels.Names) -> float:
@@ -61,7 +47,7 @@ def money_writer(largest: float, lang: str) -> Callable[..., str]:
 
     def write(amount: float, sign: str = "", tick: bool = False) -> str:
         text = format(amount / size, "z,.10g" if tick else f"{sign}z,.{decimals}f")
-        return text.replace("-", "−") + word if text.strip("+0.") else "0"
+        return typeset(text) + word if text.strip("+0.") else "0"
 
     return write
 
@@ -73,9 +59,3 @@ def _brief(names: labels.Names) -> list[str] | None:
             for state in names
         ]
     return [shortened(name) for name in names] if names else None
-
-
-def _numbered(names: list[str] | None) -> list[str] | None:
-    if names is None:
-        return None
-    return [name if name == str(n) else f"{n}: {name}" for n, name in enumerate(names, 1)]

@@ -15,8 +15,7 @@ from itertools import islice
 from queue import SimpleQueue
 from typing import IO, Any, TypeVar
 
-from amlib.errors import ModelError
-from amlib.fields import warn
+from amlib.errors import ModelError, warn
 
 Job = TypeVar("Job")
 _MOST_IN_FLIGHT = 256

@@ -8,7 +8,7 @@ import numpy as np
 from amlib import fields
 from amlib.errors import ModelError
 from amlib.fields import Floats, Ints
-from amlib.model import Model
+from amlib.model import Model, require_model
 from amlib.solvers.bellman import TIE, Bellman
 from amlib.solvers.solution import Solution
 
@@ -40,6 +40,7 @@ def solve_finite(model: Model, periods: int, *, early_conversion: bool = True) -
     >>> years[0].policy.loc[5].tolist(), years[-1].policy.loc[5].tolist()
     ([1, 2, 1, 4, 1], [1, 2, 3, 4, 4])
     """
+    require_model(model, "solve_finite")
     if not isinstance(early_conversion, bool | np.bool_):
         raise ModelError(f"early_conversion is {early_conversion!r}. Give True or False.")
     count = fields.whole_number("periods", periods)

@@ -3,7 +3,7 @@
 import numpy as np
 
 from amlib.errors import NotApplicableError
-from amlib.model import Model
+from amlib.model import Model, require_model
 from amlib.solvers.iteration import solve
 from amlib.solvers.solution import Solution
 
@@ -19,6 +19,7 @@ def life_cycle_model(model: Model) -> Model:
     >>> amlib.solve(amlib.life_cycle_model(amlib.port_case())).policy.loc[1].tolist()
     [1, 2, 1, 4, 1]
     """
+    require_model(model, "life_cycle_model")
     if model.deterioration.ndim == 3:
         raise NotApplicableError(
             "The independent model does not apply: its repair division plans from one wear "
@@ -43,6 +44,7 @@ def independent_model(model: Model) -> Model:
     >>> amlib.independent_model(amlib.port_case()).cost[2].tolist()
     [27.0, inf, inf, inf, inf]
     """
+    require_model(model, "independent_model")
     repairs = solve(life_cycle_model(model))._policy[0]
     chosen = repairs[:, None] == np.arange(1, len(repairs) + 1)
     return model.replace(cost=np.where(chosen, model.cost, np.inf))
@@ -62,4 +64,5 @@ def solve_independent(model: Model) -> Solution:
     >>> amlib.solve_independent(amlib.port_case(theta=60)).policy.loc[1].tolist()
     [1, 2, 0, 0, 0]
     """
+    require_model(model, "solve_independent")
     return solve(independent_model(model))

@@ -7,7 +7,7 @@ import numpy as np
 from amlib import fields, labels
 from amlib.errors import ConvergenceError, ModelError
 from amlib.fields import Floats, Ints
-from amlib.model import Model, state_labels
+from amlib.model import Model, require_model, state_labels
 from amlib.solvers.bellman import TIE, Bellman
 from amlib.solvers.krylov import bicgstab
 from amlib.solvers.linear import Totals
@@ -38,6 +38,7 @@ def solve(model: Model) -> Solution:
     >>> best.policy.loc[1].tolist()
     [1, 2, 3, 0, 0]
     """
+    require_model(model, "solve")
     bellman = Bellman(model)
     return certified(bellman, *_iterate(bellman))
 
@@ -123,6 +124,7 @@ def evaluate(model: Model, policy: Any) -> Solution:
     >>> print(f"{renew_on_failure.life.loc[3, 1]}")
     inf
     """
+    require_model(model, "evaluate")
     bellman, actions = Bellman(model), _checked_policy(model, policy)
     value = Totals(bellman)(actions, bellman.reward_of(actions), model.discount)
     return certified(bellman, actions, value, bellman.outcome(bellman.worth(value), actions))

@@ -2,8 +2,7 @@
 
 import numpy as np
 
-from amlib import fields
-from amlib.errors import ConvergenceError
+from amlib.errors import ConvergenceError, warn
 from amlib.fields import Flags, Floats, Ints
 from amlib.solvers.bellman import Bellman
 from amlib.solvers.linear import Totals
@@ -23,9 +22,7 @@ def mean_life(bellman: Bellman, policy: Ints) -> Floats:
     except ConvergenceError:
         reliable = False
     if not reliable:
-        fields.warn(
-            "Conversion is certain but too rare for its mean time to be found: life is NaN."
-        )
+        warn("Conversion is certain but too rare for its mean time to be found: life is NaN.")
         life = np.full(policy.shape, np.nan)
     return np.where(may_never, np.inf, np.where(counted, life, 0.0))
 

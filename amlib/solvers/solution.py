@@ -10,12 +10,15 @@ import numpy as np
 import pandas as pd
 
 from amlib import fields, labels
-from amlib.errors import NotApplicableError
+from amlib.errors import NotApplicableError, require
 from amlib.fields import Floats, Ints
 from amlib.model import Model, state_labels, state_position, state_table
 from amlib.solvers.bellman import Bellman
 from amlib.solvers.life import mean_life
 from amlib.solvers.linear import Totals
+
+ACTION_KINDS = ("convert", "leave", "repair")
+CONVERT, LEAVE, REPAIR = range(3)
 
 
 class Solution:
@@ -152,6 +155,11 @@ class Solution:
         )
 
 
+def require_solution(value: object, user: str) -> None:
+    """Refuse a model, or anything else, in place of its solution."""
+    require(value, Solution, user, "Pass amlib.solve(model).")
+
+
 def side_by_side(tables: dict[str, pd.DataFrame]) -> str:
     """Captioned tables for a notebook, cut short if they are large."""
     shown = "".join(
@@ -160,6 +168,12 @@ def side_by_side(tables: dict[str, pd.DataFrame]) -> str:
         for caption, table in tables.items()
     )
     return f'<div class="mathjax_ignore" style="display:flex;flex-wrap:wrap;gap:2em">{shown}</div>'
+
+
+def action_kinds(policy: Ints) -> Ints:
+    """Each action's place in `ACTION_KINDS`. The last axis of `policy` is the condition."""
+    stays = policy == np.arange(1, policy.shape[-1] + 1)
+    return np.select([policy == 0, stays], [CONVERT, LEAVE], REPAIR)
 
 
 def actions_in_words(model: Model, policy: Ints) -> np.ndarray:

@@ -1,6 +1,5 @@
 """Everything that the report says, worked out and formatted. The template holds the prose."""
 
-import base64
 from collections.abc import Callable
 from functools import cached_property, wraps
 from types import SimpleNamespace
@@ -15,13 +14,14 @@ from amlib.analysis.options import option_values
 from amlib.analysis.path import theta_path
 from amlib.analysis.sensitivity import CHANGE, effects, setting_in_words, solve_changed
 from amlib.errors import NotApplicableError
-from amlib.model import Model, state_position
+from amlib.model import Model, state_position, theta_varies
 from amlib.running.report import rules
-from amlib.running.report.grids import MOST_COLUMNS, Cell, Grid, grid, shades
+from amlib.running.report.grids import Cell, StateGrids
 from amlib.running.report.inputs import input_grids
-from amlib.running.report.wording import Money, States, percent, signs
+from amlib.running.report.wording import Money, States, percent, periods
 from amlib.solvers.independent import life_cycle_model
 from amlib.solvers.iteration import solve
+from amlib.solvers.solution import ACTION_KINDS
 
 # Limits that keep a report within about a minute.
 MAX_PATH_STATES = 400
@@ -61,6 +61,7 @@ class Findings:
         self.orders = rules.orders(model, self.best._policy)
         self.kinds = rules.kinds_of(self.best._policy)
         self.money = Money(model.unit, np.abs(self.best._value).max())
+        self.grids = StateGrids(self.economies, self.wear, self.at, self.money)
 
     @part
     def here(self) -> dict[str, Any]:
@@ -99,15 +100,15 @@ class Findings:
             "rules": by_action or by_part or by_kind,
             "exact": bool(by_action),
             "by_part": bool(by_part),
-            "counts": {kind: np.count_nonzero(self.kinds == kind) for kind in rules.KINDS},
+            "counts": {kind: np.count_nonzero(self.kinds == kind) for kind in ACTION_KINDS},
             "states": self.kinds.size,
             "any_close": close.any(),
-            "grid": self._grid("The best action in each state", cell),
+            "grid": self.grids.of_cells("The best action in each state", cell),
         }
 
     @part
     def value(self) -> dict[str, Any]:
-        return {"grid": self._money_grid("Value in each state", self.best._value)}
+        return {"grid": self.grids.of_money("Value in each state", self.best._value)}
 
     @part
     def life(self) -> dict[str, Any]:
@@ -119,17 +120,17 @@ class Findings:
         life = self.best.life.to_numpy()
         ended = self.best.life_distribution(self.state, max(HORIZONS)).cumsum()
         return {
-            "mean": _periods(life[self.at]),
+            "mean": periods(life[self.at]),
             "finite": np.isfinite(life[self.at]),
             "endless": np.isinf(life).any(),
             "all_endless": np.isinf(life).all(),
             "chances": {n: percent(ended[n]) for n in HORIZONS} if ended.max() >= 0.01 else {},
-            "grid": self._shaded("Expected periods until conversion", life, _periods),
+            "grid": self.grids.shaded("Expected periods until conversion", life, periods),
         }
 
     @part
     def critical(self) -> dict[str, Any]:
-        if self.model.theta is not None and np.ptp(self.model.theta):
+        if theta_varies(self.model):
             raise NotApplicableError(
                 "In this model the site value differs between economic states, so there is no one "
                 "offer to vary. The rules above already say in which states to convert."
@@ -145,7 +146,7 @@ class Findings:
             "forced": np.isinf(critical[self.at]),
             "any_forced": np.isinf(critical).any(),
             "any_negative": (critical[np.isfinite(critical)] < 0).any(),
-            "grid": self._money_grid("Lowest site value at which to convert", critical),
+            "grid": self.grids.of_money("Lowest site value at which to convert", critical),
         }
 
     @part
@@ -169,8 +170,8 @@ class Findings:
             "largest": loss.max(),
             "worst": self._name(*np.argwhere(loss == loss.max())[0]),
             "repaired": self.wear.some(repaired) if simple else "",
-            "grid": self._money_grid("Value lost by deciding repairs apart", loss),
-            "picture": self._coordination_picture(),
+            "grid": self.grids.of_money("Value lost by deciding repairs apart", loss),
+            "picture": self._picture(),
         }
 
     @part
@@ -233,8 +234,8 @@ class Findings:
             "ends": [table.iat[self.at] for table in intervals["value"]],
             "loss": doubt.loss.to_numpy().max(),
             "grids": [
-                self._grid("How often the action stays the best", cell),
-                *(self._interval_grid(name, *ends) for name, ends in intervals.items()),
+                self.grids.of_cells("How often the action stays the best", cell),
+                *(self.grids.of_intervals(name, *ends) for name, ends in intervals.items()),
             ],
         }
 
@@ -263,55 +264,9 @@ class Findings:
         names = [self.economies.one(m)] * (self.economies.size > 1)
         return ", ".join([*names, self.wear.one(j)])
 
-    def _grid(self, caption: str, cell: Callable[[int, int], Cell]) -> Grid:
-        economies, wear, here = self.economies, self.wear, self.at
-        if economies.size > max(MOST_COLUMNS // 2, wear.size):
-            return grid(caption, economies, wear, cell, here)
-        return grid(caption, wear, economies, lambda j, m: cell(m, j), here[::-1])
-
-    def _shaded(self, caption: str, table: np.ndarray, text: Callable[[float], str]) -> Grid:
-        looks = shades(table)
-        return self._grid(caption, lambda m, j: Cell(text(table[m, j]), looks[m, j]))
-
-    def _money_grid(self, caption: str, table: np.ndarray) -> Grid:
-        return self._shaded(self.money.caption(caption), table, self.money.bare)
-
-    def _interval_grid(self, name: str, low: pd.DataFrame, high: pd.DataFrame) -> Grid:
-        def cell(m: int, j: int) -> Cell:
-            start, end = (self.money.bare(table.iat[m, j]) for table in (low, high))
-            return Cell(start, below="" if start == end else f"to {end}")
-
-        return self._grid(self.money.caption(f"95% interval of the {name}"), cell)
-
-    def _coordination_picture(self) -> str:
-        """V along Θ, as SVG in base 64; nothing where it would be slow, or flat at 0."""
+    def _picture(self) -> str:
         if self.critical.why_not or self.kinds.size > MAX_PLOT_STATES:
             return ""
-        from matplotlib.figure import Figure
+        from amlib.running.report.picture import coordination_picture  # loads matplotlib
 
-        from amlib import plots
-        from amlib.plots import style
-        from amlib.running.figures import rendered
-
-        scale, model = self.money.divisor, self.model
-        shown = model.replace(
-            benefit=model.benefit / scale, cost=model.cost / scale, unit=self.money.unit
-        )
-        ax = Figure(figsize=(5.2, 3.3), layout="constrained").add_subplot()
-        drawn = plots.numbers(plots.coordination(shown, self.state, ax))
-        if not drawn["coordination"].any():
-            return ""
-        # Past its last rise V is 0, often over most of the axis.
-        start, end = drawn["theta"].iloc[0], drawn["theta"].iloc[-1]
-        last = drawn["theta"].shift(-1, fill_value=end)[drawn["coordination"] > 0].max()
-        ax.set(title="", ylabel="Value lost", xlim=(start, min(end, last + 0.2 * (last - start))))
-        ax.lines[0].set_label("loss")
-        style.legend_below(ax)
-        style.set_fonts(ax.figure)
-        return base64.b64encode(rendered(ax.figure, "svg")).decode()
-
-
-def _periods(life: float) -> str:
-    if np.isnan(life) or 1e6 <= life < np.inf:
-        return "over a million"
-    return signs(f"{life:,.0f}" if life >= 1000 or not life else f"{life:.1f}")
+        return coordination_picture(self.model, self.state, self.money)

@@ -4,8 +4,9 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
+import pandas as pd
 
-from amlib.running.report.wording import States
+from amlib.running.report.wording import Money, States
 
 MOST_COLUMNS = 12
 MOST_CELLS = 4_000
@@ -61,7 +62,37 @@ def grid(
     )
 
 
-def shades(table: np.ndarray) -> np.ndarray:
+@dataclass(frozen=True)
+class StateGrids:
+    """Tables with a cell for each state (m, j), in which the state `here` is outlined."""
+
+    economies: States
+    wear: States
+    here: tuple[int, int]
+    money: Money
+
+    def of_cells(self, caption: str, cell: Callable[[int, int], Cell]) -> Grid:
+        """Laid out as the paper does, m across, unless the economic states are many."""
+        if self.economies.size > max(MOST_COLUMNS // 2, self.wear.size):
+            return grid(caption, self.economies, self.wear, cell, self.here)
+        return grid(caption, self.wear, self.economies, lambda j, m: cell(m, j), self.here[::-1])
+
+    def shaded(self, caption: str, table: np.ndarray, text: Callable[[float], str]) -> Grid:
+        looks = _shades(table)
+        return self.of_cells(caption, lambda m, j: Cell(text(table[m, j]), looks[m, j]))
+
+    def of_money(self, caption: str, table: np.ndarray) -> Grid:
+        return self.shaded(self.money.caption(caption), table, self.money.bare)
+
+    def of_intervals(self, name: str, low: pd.DataFrame, high: pd.DataFrame) -> Grid:
+        def cell(m: int, j: int) -> Cell:
+            start, end = (self.money.bare(table.iat[m, j]) for table in (low, high))
+            return Cell(start, below="" if start == end else f"to {end}")
+
+        return self.of_cells(self.money.caption(f"95% interval of the {name}"), cell)
+
+
+def _shades(table: np.ndarray) -> np.ndarray:
     """For each entry a class from shade0 (least) up. Infinite entries take the ends."""
     finite = table[np.isfinite(table)]
     low, span = (finite.min(), np.ptp(finite)) if finite.size else (0, 0)

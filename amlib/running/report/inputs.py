@@ -2,9 +2,10 @@
 
 import numpy as np
 
+from amlib.cells import typeset
 from amlib.model import Model
 from amlib.running.report.grids import Cell, Grid, grid
-from amlib.running.report.wording import States, signs
+from amlib.running.report.wording import States
 
 _MOST_ROWS = 30
 _MOST_WEAR_TABLES = 6
@@ -56,4 +57,4 @@ def input_grids(model: Model, economies: States, wear: States) -> list[Grid]:
 
 
 def _amount(number: float) -> str:
-    return signs(f"{number:z,.0f}" if abs(number) >= 1e5 else f"{number:z,.6g}")
+    return typeset(f"{number:z,.0f}" if abs(number) >= 1e5 else f"{number:z,.6g}")

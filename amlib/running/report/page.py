@@ -6,8 +6,9 @@ from pathlib import Path
 from typing import Any
 
 from amlib.errors import ModelError
-from amlib.files.disk import write_atomically
-from amlib.model import Model
+from amlib.files.disk import as_path, write_atomically
+from amlib.model import Model, require_model
+from amlib.version import __version__
 
 # Every report starts with these very bytes, now and in later versions. No other file is replaced.
 SIGNATURE = "<!doctype html><!-- amlib report, format "
@@ -46,12 +47,12 @@ def write_report(
     ...     "Repair to condition 1" in page.read_text(encoding="utf-8")
     True
     """
-    if not isinstance(model, Model):
-        raise ModelError(f"write_report takes a Model and then a path, not {type(model).__name__}.")
-    _check_target(Path(path))
+    require_model(model, "write_report")
+    path = as_path(path, "path")
+    _check_target(path)
     draws = {"deterioration": deterioration, "economy": economy}
     page = _render(model, state, draws, [notes] if isinstance(notes, str) else notes)
-    _check_target(Path(path))  # again, as a large model takes a while
+    _check_target(path)  # again, as a large model takes a while
     write_atomically(path, page.encode(errors="replace"))
 
 
@@ -72,7 +73,6 @@ def _check_target(path: Path) -> None:
 def _render(model: Model, state: Any, draws: dict[str, Any], notes: Sequence[str]) -> str:
     import jinja2
 
-    from amlib import __version__
     from amlib.running.report.findings import Findings
 
     templates = jinja2.Environment(

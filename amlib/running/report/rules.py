@@ -9,9 +9,8 @@ import pandas as pd
 from amlib.fields import Ints
 from amlib.model import Model
 from amlib.running.report.wording import States
-from amlib.solvers.solution import actions_in_words
+from amlib.solvers.solution import ACTION_KINDS, action_kinds, actions_in_words
 
-KINDS = ("convert", "leave", "repair")
 _MOST_LETTERS = 4_000  # about two printed pages of rules
 _MOST_RULES = 30
 
@@ -25,9 +24,8 @@ class Rule:
 
 
 def kinds_of(policy: Ints) -> np.ndarray:
-    """An M×K array of the words in KINDS."""
-    stays = policy == np.arange(1, policy.shape[1] + 1)
-    return np.array(KINDS, dtype=object)[np.select([policy == 0, stays], [0, 1], 2)]
+    """An M×K array of "convert", "leave" or "repair"."""
+    return np.array(ACTION_KINDS, dtype=object)[action_kinds(policy)]
 
 
 def orders(model: Model, policy: Ints) -> np.ndarray:

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from amlib import labels
+from amlib.cells import typeset
 
 _SCALED_FROM = 1e7
 _PLAINER = {"m": "demand", "site_value": "site value"}
@@ -27,7 +28,7 @@ class Money:
 
     def bare(self, amount: float) -> str:
         """The number alone, for a table whose caption has the unit."""
-        return signs(f"{amount / self.divisor:z,.{self._decimals}f}")
+        return typeset(f"{amount / self.divisor:z,.{self._decimals}f}")
 
     def __call__(self, amount: float) -> str:
         return f"{self.bare(amount)} {'× ' * self._counted}{self.unit}".strip()
@@ -43,16 +44,18 @@ class Money:
         return f"{text} ({self.unit})" if self.unit else text
 
 
-def signs(number: str) -> str:
-    """A formatted number with a true minus sign and ∞."""
-    return number.replace("-", "−").replace("inf", "∞")
-
-
 def percent(share: float) -> str:
     """A whole percentage that says 0% or 100% only when it is so."""
     if 1e-9 < share < 0.01:
         return "<1%"
     return ">99%" if 0.99 < share < 1 - 1e-9 else f"{share:.0%}"
+
+
+def periods(life: float) -> str:
+    """A mean economic life."""
+    if np.isnan(life) or 1e6 <= life < np.inf:
+        return "over a million"
+    return typeset(f"{life:,.0f}" if life >= 1000 or not life else f"{life:.1f}")
 
 
 def listed(items: Sequence[str]) -> str:

@@ -14,7 +14,7 @@ from amlib.cells import as_text, parse_number, tidy
 from amlib.errors import ModelError, NotApplicableError
 from amlib.files.disk import write_atomically
 from amlib.files.models import load_model
-from amlib.model import Model
+from amlib.model import Model, require_model, require_one_theta
 from amlib.solvers.independent import solve_independent
 from amlib.solvers.iteration import solve
 from amlib.solvers.solution import actions_in_words
@@ -42,14 +42,17 @@ def number(name: str, value: Any) -> float | None:
 
 
 def case_model(
-    model: Model | str | PathLike[str] | None = None,
+    model: Any = None,
     theta: Any = None,
     discount: Any = None,
     repair_cost_scale: Any = None,
 ) -> Model:
     """A model, a model file or else the port, with each parameter that is not None put in."""
-    if not isinstance(model, Model):
-        model = port_case() if is_unset(model) else load_model(str(model))
+    if is_unset(model):
+        model = port_case()
+    elif isinstance(model, str | PathLike):
+        model = load_model(model)
+    require_model(model, "case_model")
     if (theta := number("theta", theta)) is not None:
         refuse_many_thetas(model)
         model = model.replace(theta=theta)
@@ -60,12 +63,10 @@ def case_model(
 
 
 def refuse_many_thetas(model: Model) -> None:
-    """One Θ would erase the differences in site value that such a model is about."""
-    if model.theta is not None and np.ptp(model.theta) > 0:
-        raise NotApplicableError(
-            "This model has a different Θ in different states, so there is no one theta to set. "
-            "Vary discount or repair_cost_scale, or give one model file for each set of Θ."
-        )
+    """Refuse to sweep Θ on a model that has several."""
+    require_one_theta(
+        model, "Vary discount or repair_cost_scale, or give one model file for each set of Θ."
+    )
 
 
 def case_table(model: Model, repair_cost_scale: Any = None) -> dict[str, np.ndarray]:

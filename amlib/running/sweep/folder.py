@@ -10,13 +10,12 @@ from itertools import chain, count
 from pathlib import Path
 from typing import Any
 
-import amlib
-from amlib.errors import ModelError
-from amlib.fields import warn
+from amlib.errors import ModelError, warn
 from amlib.files.disk import PARTIAL_SUFFIX, write_atomically
 from amlib.running.sweep.case import cell, csv_text
 from amlib.running.sweep.job import Outcome
 from amlib.running.sweep.plan import Plan, digest
+from amlib.version import __version__
 
 FORMAT = 1
 MANIFEST, TABLE = "sweep.json", "results.csv"
@@ -159,7 +158,7 @@ class Folder:
             problem = f"made {'with' if before['notebook'] else 'without'} notebooks"
         elif before["notebook"] != now["notebook"]:
             problem = "of another notebook, or the notebook has changed"
-        elif earlier["amlib"] != amlib.__version__:
+        elif earlier["amlib"] != __version__:
             problem = f"made by amlib {earlier['amlib']}"
         elif left_out := held - self.plan.cases.keys():
             problem = f"with cases that this grid leaves out, such as {min(left_out)}"
@@ -174,7 +173,7 @@ class Folder:
         cases = self.plan.cases
         manifest = {
             "amlib_sweep_format": FORMAT,
-            "amlib": amlib.__version__,
+            "amlib": __version__,
             "finished": finished,
             "inputs": self.plan.digests(),
             "table": self._written,

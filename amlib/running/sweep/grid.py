@@ -7,19 +7,20 @@ from collections.abc import Iterable, Mapping
 from decimal import Decimal
 from itertools import islice, product
 from os import PathLike
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from amlib.cells import parse_number, tidy
 from amlib.errors import ModelError, did_you_mean
+from amlib.files.disk import as_path
 from amlib.files.text import MEGABYTE, decode, read_bytes
 from amlib.running.sweep.case import NUMBERS, is_unset, number
 
 MAX_CASES = 50_000
 _LONGEST_NAME = 120
 _OUTPUTS = ("figures_dir", "results_file")
+_BETWEEN_FILES = re.compile(r"(?:(?<=\.toml|\.xlsx)|(?<=\bnone|\bnull))\s*[,，、]\s*", re.I)
 _GRID_FORM = "Give one line a parameter, such as `theta: 0:300:20` or `discount: [0.94, 0.96]`."
 
 
@@ -27,7 +28,7 @@ def read_grid(path: str | PathLike[str]) -> list[tuple[str, list[Any]]]:
     """Each parameter of a YAML file with its values, as text."""
     import yaml
 
-    path = Path(path)
+    path = as_path(path, "grid")
     text = decode(read_bytes(path, MEGABYTE), path.name, None, "Save it as UTF-8.")
     # Japanese keyboards type the first two; YAML takes neither for a space, nor a tab.
     text = re.sub(r"(?m)^(\w+)：", r"\1: ", text).replace("\t", " ").replace("\xa0", " ")
@@ -48,7 +49,8 @@ def read_grid(path: str | PathLike[str]) -> list[tuple[str, list[Any]]]:
             raise ModelError(f"{path.name}, line {key.start_mark.line + 1}: {_GRID_FORM}")
         values = [None if item.value == "~" else item.value for item in items]
         if _spelling(key.value) == "model_file":
-            values = [None if is_unset(value) else path.parent / str(value) for value in values]
+            files = [file for value in values for file in _model_files(value)]
+            values = [None if file is None else path.parent / file for file in files]
         pairs.append((key.value, values))
     return pairs
 
@@ -95,7 +97,9 @@ def _spelling(name: str) -> str:
 
 
 def _values(name: str, given: Any, wants_text: bool) -> list[Any]:
-    if isinstance(given, str):
+    if isinstance(given, str) and name == "model_file":
+        given = [given]
+    elif isinstance(given, str):
         given = re.split("[,，、]", given)
         if any(re.fullmatch(r"0\d\d(:.*)?", item) for item in given[1:]) and not wants_text:
             raise ModelError(f"{name} has a thousands comma. Write 1000: commas part the values.")
@@ -106,7 +110,7 @@ def _values(name: str, given: Any, wants_text: bool) -> list[Any]:
     values: list[Any] = []
     for item in islice(given, MAX_CASES + 1):
         if name == "model_file":
-            values.append(None if is_unset(item) else item)
+            values += _model_files(item)
         elif isinstance(item, str) and ":" in tidy(item) and not wants_text:
             values += _range(name, tidy(item))
         else:
@@ -115,6 +119,12 @@ def _values(name: str, given: Any, wants_text: bool) -> list[Any]:
     if not values:
         raise ModelError(f"{name} has no values. Give at least one.")
     return list(dict.fromkeys(map(_whole, values)))
+
+
+def _model_files(item: Any) -> list[Any]:
+    """The models in one entry. A comma parts them only after a whole name: it may be in one."""
+    items = _BETWEEN_FILES.split(item) if isinstance(item, str) else [item]
+    return [None if is_unset(each) else each for each in items]
 
 
 def _other(name: str, item: Any, wants_text: bool) -> Any:

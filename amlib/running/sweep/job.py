@@ -10,10 +10,10 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
-import amlib
 from amlib.errors import ConvergenceError, ModelError
 from amlib.model import Model
 from amlib.running.sweep.case import NUMBERS, case_csv, case_model, case_table
+from amlib.version import __version__
 
 REQUIRED = ("theta", "m", "j", "value", "policy")
 _LIBRARIES = ("numpy", "scipy", "pandas", "matplotlib", "papermill", "ipykernel")
@@ -40,8 +40,8 @@ class Outcome:
 
 
 def run_job(job: Job) -> Outcome:
-    if job.version != amlib.__version__:
-        problem = f"Its worker has amlib {amlib.__version__}. Install {job.version} there."
+    if job.version != __version__:
+        problem = f"Its worker has amlib {__version__}. Install {job.version} there."
         return Outcome(failures=dict.fromkeys(job.cases, problem))
     outcome = Outcome(versions=_versions())
     with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as scratch:
@@ -93,7 +93,7 @@ def _solve_directly(job: Job, scratch: Path, outcome: Outcome) -> None:
 def _versions() -> dict[str, str]:
     from importlib import metadata  # slow to import
 
-    versions = {"amlib": amlib.__version__, "python": platform.python_version()}
+    versions = {"amlib": __version__, "python": platform.python_version()}
     for library in _LIBRARIES:
         with suppress(metadata.PackageNotFoundError):
             versions[library] = metadata.version(library)

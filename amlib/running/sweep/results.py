@@ -10,8 +10,8 @@ import numpy as np
 import pandas as pd
 
 from amlib.cells import as_text, cell_error, find_column, name_key, tidy, to_numbers
-from amlib.errors import ModelError
-from amlib.fields import warn
+from amlib.errors import ModelError, warn
+from amlib.files.disk import as_path
 from amlib.files.table import read_table
 from amlib.running.sweep.case import NUMBERS, RESULTS, WORDS
 from amlib.running.sweep.folder import MANIFEST, TABLE, read_manifest
@@ -65,7 +65,7 @@ def load_sweep(folder: str | PathLike[str]) -> Sweep:
     ...     amlib.load_sweep(folder).parameters
     {'theta': [0, 0.5, 1]}
     """
-    folder = Path(folder)
+    folder = as_path(folder, "folder")
     manifest = read_manifest(folder)
     if not manifest["finished"] or not (folder / TABLE).exists():
         raise ModelError(f"The sweep in {folder} has not finished. Run the same command again.")

@@ -9,16 +9,16 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
-import amlib
-from amlib.errors import ModelError
-from amlib.fields import warn, whole_number
-from amlib.model import Model
+from amlib.errors import ModelError, warn
+from amlib.fields import whole_number
+from amlib.files.disk import as_path
 from amlib.running.sweep.folder import claimed
 from amlib.running.sweep.grid import read_grid
 from amlib.running.sweep.job import Job, Outcome, run_job
 from amlib.running.sweep.plan import Plan, make_plan
 from amlib.running.sweep.results import Sweep, load_sweep
 from amlib.running.workers import Workers, cluster, completed
+from amlib.version import __version__
 
 # About this many rows, with no notebooks, are solved sooner than a worker could start.
 _ROWS_A_BATCH = 2_000
@@ -29,7 +29,7 @@ def sweep(
     out: str | PathLike[str],
     grid: Mapping[str, Any] | str | PathLike[str] | None = None,
     *,
-    model: Model | str | PathLike[str] | None = None,
+    model: Any = None,
     notebook: str | PathLike[str] | None = None,
     notebooks: bool = True,
     jobs: int | None = None,
@@ -48,8 +48,8 @@ def sweep(
         A new or empty folder, or that of an earlier run of this sweep.
     grid : dict or path, optional
         Parameters and their values, or a YAML file of them.
-    model : Model or path, optional
-        By default, the paper's port.
+    model : Model, path or a list of them, optional
+        Another name for `model_file`. By default, the paper's port.
     notebook : path, optional
         Your own copy of the case notebook.
     notebooks : bool
@@ -77,14 +77,15 @@ def sweep(
     >>> done.results.query("m == 3 and j == 3").policy.tolist()
     [1, 3, 3]
     """
+    out = as_path(out, "out")
     given: list[tuple[str, Any]] = [*parameters.items()]
     if grid is not None:
         given += grid.items() if isinstance(grid, Mapping) else read_grid(grid)
     if model is not None:
-        given.append(("model_file", [model]))
+        given.append(("model_file", model))
     plan = make_plan(given, notebook, notebooks)
-    if failures := run_plan(plan, Path(out), jobs, scheduler, progress):
-        warn(failure_list(failures, plan, Path(out)))
+    if failures := run_plan(plan, out, jobs, scheduler, progress):
+        warn(failure_list(failures, plan, out))
     return load_sweep(out)
 
 
@@ -151,4 +152,4 @@ def _jobs(plan: Plan, names: list[str]) -> Iterator[Job]:
         cases = {name: plan.cases[name] for name in names[start : start + size]}
         needed = {case.get("model_file") for case in cases.values()}
         models = {name: data for name, data in plan.models.items() if name in needed}
-        yield Job(cases, models, plan.notebook, amlib.__version__)
+        yield Job(cases, models, plan.notebook, __version__)

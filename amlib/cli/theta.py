@@ -1,0 +1,24 @@
+"""The option --theta, which `amlib solve` and `amlib report` share."""
+
+import argparse
+
+from amlib.cells import tidy
+from amlib.errors import ModelError
+from amlib.files.model_format import not_a_number, number_in
+from amlib.model import Model, require_one_theta
+
+
+def add_theta_option(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--theta", metavar="X", help="the site's value, in place of the file's; none: no conversion"
+    )
+
+
+def with_theta(model: Model, text: str) -> Model:
+    """The model with the Θ that the user typed."""
+    if tidy(text).casefold() == "none":
+        return model.replace(theta=None)
+    if (theta := number_in(text)) is None:
+        raise ModelError(f"--theta: {not_a_number(text)} Give an amount such as 60, or none.")
+    require_one_theta(model, "Leave out --theta, and change the site values in the model file.")
+    return model.replace(theta=theta)
