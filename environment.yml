@@ -9,13 +9,13 @@ dependencies:
   - ipywidgets>=8.1
   - jinja2>=3.1.3
   - jupyterlab>=4.2
-  - matplotlib>=3.9
+  - matplotlib>=3.10.7
   - nbformat>=5.10
   - numpy>=2.0
   - openpyxl>=3.1.2
   - pandas>=2.2.2
   - papermill>=2.6
-  - psutil>=5.9.8
+  - psutil>=6.0
   - pyyaml>=6.0.1
   - scipy>=1.13
   - tqdm>=4.66

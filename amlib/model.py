@@ -233,7 +233,7 @@ def theta_text(model: Model) -> str:
     if model.theta is None:
         return "None"
     low, high = np.min(model.theta), np.max(model.theta)
-    return f"{low:g}" if low == high else f"{low:g} to {high:g}"
+    return f"{low:,.12g}" if low == high else f"{low:,.12g} to {high:,.12g}"
 
 
 def state_labels(model: Model) -> tuple[pd.Index, pd.Index]:

@@ -4,6 +4,7 @@ import json
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 import pytest
 
 import amlib
@@ -178,3 +179,34 @@ def test_mistakes_get_one_message_and_write_nothing(run, line, message):
     before = contents()
     assert message in run(line, 1)
     assert contents() == before
+
+
+def test_ratings_against_the_models_own_names_are_refused(run):
+    QUAY_RECORDS.assign(rating=QUAY_RECORDS["rating"].map(dict(enumerate("edcba", 1)))).to_csv(
+        "letters.csv"
+    )
+    line = f"letters.csv --id facility --time year --condition rating --order e,d,c,b,a {INTO}"
+    amlib.save_model(PORT.replace(condition_names=list("ABCDE")), "port.toml")
+    assert "lists its conditions as A, B, C, D, E" in run(line, 1)
+    assert not Path("new.toml").exists()
+    amlib.save_model(PORT.replace(condition_names=list("EDCBA")), "port.toml")
+    assert "wrote new.toml" in run(line)
+
+
+@pytest.mark.filterwarnings("default::amlib.ModelWarning")
+def test_a_reversed_order_writes_no_model_unless_forced(run):
+    repaired = QUAY_RECORDS.head(150).assign(
+        facility=lambda rows: "r" + rows["facility"].astype(str),
+        rating=lambda rows: 6 - rows.rating,
+    )
+    pd.concat([QUAY_RECORDS, repaired]).to_csv("quays.csv", index=False)
+    line = f"{QUAYS.replace('1 2 3 4 5', '5 4 3 2 1')} {INTO}"
+    assert "--order may be reversed" in run(line, 1)
+    assert not Path("new.toml").exists()
+    assert "wrote new.toml" in run(f"{line} --force")
+
+
+@pytest.mark.parametrize("base", ["-650,000,000", "-6.5e8"])
+def test_a_large_negative_base(run, base):
+    run(f"{CARGO} {INTO} --benefit-per-unit 0 --benefit-base {base}")
+    assert amlib.load_model("new.toml").benefit.tolist() == [-650e6] * 5

@@ -168,3 +168,13 @@ def test_a_model_too_large_to_load_is_not_saved(tmp_path, monkeypatch):
         save_model(PORT, path)
     assert list(tmp_path.iterdir()) == [path]
     assert path.read_text() == "earlier work"
+
+
+def test_a_blank_diagonal_is_pointed_out(tmp_path):
+    port = amlib.port_case()
+    amlib.save_model(
+        port.replace(cost=[row[:j].tolist() for j, row in enumerate(port.cost)]),
+        tmp_path / "m.toml",
+    )
+    with pytest.warns(amlib.ModelWarning, match="cost row 1 allows no move"):
+        amlib.load_model(tmp_path / "m.toml")

@@ -15,7 +15,7 @@ SLACK = 1e-7
 two_level = from_notebook("05_solution_method").two_level
 
 
-def seeded(examples=40):
+def seeded(examples=80):
     return settings(
         max_examples=examples,
         derandomize=True,
@@ -30,9 +30,9 @@ def whole_numbers(shape, least, most):
     return arrays(float, shape, elements=st.integers(least, most), fill=st.nothing())
 
 
-def monotone_chain(weights):
+def monotone_chain(weights, stay=0):
     """Sorting each column of tail sums gives (9) or (14), and keeps a triangle a triangle."""
-    weights = weights + np.eye(len(weights))
+    weights = weights + (1 + stay) * np.eye(len(weights))
     tails = weights[:, ::-1].cumsum(axis=1)[:, ::-1]
     tails = np.sort(tails / tails[:, :1], axis=0)
     return np.abs(np.diff(tails, append=0))
@@ -41,17 +41,22 @@ def monotone_chain(weights):
 @st.composite
 def models(draw, most_demands=5, most_conditions=5):
     """A model of the paper's form, with a Θ at which some states convert and some run."""
-    size, conditions = draw(st.integers(2, most_demands)), draw(st.integers(2, most_conditions))
+    # Hypothesis favours small draws, so they stand for large models and lasting states: those are
+    # the ones in which the choice of repair matters.
+    size = most_demands - draw(st.integers(0, most_demands - 2))
+    conditions = most_conditions - draw(st.integers(0, most_conditions - 2))
+    stay = draw(st.sampled_from([8, 4, 20, 0]))
     square, running_cost = (conditions, conditions), draw(st.integers(0, 3))
-    extra = np.tril(draw(whole_numbers(square, 0, 12)), -1).cumsum(axis=0)
+    steps = np.tril(1 + draw(whole_numbers(square, 0, 3)), -1) * np.arange(conditions)[:, None]
+    extra = steps.cumsum(axis=0)
     cost = np.where(np.tri(conditions), running_cost + extra, np.inf)
     cost[-1, -1] = np.inf
     model = amlib.Model(
         benefit=draw(whole_numbers(size, 1, 8)).cumsum(),
         cost=cost,
-        economy=monotone_chain(draw(whole_numbers((size, size), 0, 5))),
-        deterioration=monotone_chain(np.triu(draw(whole_numbers(square, 0, 5)))),
-        discount=draw(st.sampled_from([0.9, 0.96, 0.8, 0.99, 0.5])),
+        economy=monotone_chain(5 - draw(whole_numbers((size, size), 0, 5)), stay),
+        deterioration=monotone_chain(np.triu(5 - draw(whole_numbers(square, 0, 5))), stay),
+        discount=draw(st.sampled_from([0.96, 0.9, 0.99, 0.8, 0.5])),
     )
     # Below the least Ψ′ nothing converts. Once its interest covers the best year, everything does.
     low = amlib.solve(model).value.min(axis=None)
@@ -74,7 +79,7 @@ def has_critical_levels(converts):
 def test_the_models_meet_the_conditions_and_have_mixed_policies():
     seen = Counter()
 
-    @seeded(100)
+    @seeded(250)  # enough that the counts do not hang on the version of Hypothesis
     @given(models())
     def look(model):
         assert amlib.check_assumptions(model)["holds"].all()

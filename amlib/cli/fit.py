@@ -1,11 +1,11 @@
 """`amlib fit`: deterioration from inspections, or demand from a series."""
 
 import argparse
-import math
 from pathlib import Path
 from typing import Any
 
 from amlib.errors import ModelError
+from amlib.files.model_format import not_a_number, number_in
 
 NEEDED_FOR_HAZARD = ("id", "time", "condition", "order")
 HAZARD_ONLY = ("id", "condition", "order", "covariates", "at", "interval")
@@ -73,7 +73,7 @@ def add_parser(commands: Any) -> None:
     add("--json", action="store_true", help="print the fit as JSON")
     add("--plot", type=Path, metavar="PICTURE", help="draw the fit to a .png or .svg file")
     add("--lang", choices=["en", "ja"], default="en", help="of the picture")
-    add("--force", action="store_true", help="replace files that exist")
+    add("--force", action="store_true", help="replace files; accept records that mostly improve")
 
     add = parser.add_argument_group("only if the file leaves it in doubt").add_argument
     add("--sheet", metavar="NAME")
@@ -83,9 +83,9 @@ def add_parser(commands: Any) -> None:
 
 
 def number(text: str) -> float:
-    """A finite number. argparse shows this function's name in its message."""
-    if not math.isfinite(value := float(text)):
-        raise ValueError(text)
+    """A number as a model file takes it, such as -650,000,000."""
+    if (value := number_in(text)) is None:
+        raise argparse.ArgumentTypeError(not_a_number(text))
     return value
 
 

@@ -10,11 +10,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from amlib.cells import name_key, tidy
+from amlib.cells import label_key, name_key, tidy
 from amlib.errors import ModelError, warn
 from amlib.estimation.demand import DemandFit, fit_demand
 from amlib.estimation.hazard import fit_hazard
 from amlib.estimation.hazard_fit import HazardFit
+from amlib.estimation.pairs import IMPROVED
 from amlib.estimation.summary import format_number
 from amlib.files.disk import write_atomically
 from amlib.files.draws import FIELDS, draws_path, load_draws, save_draws
@@ -145,6 +146,20 @@ def _with_hazard(
             f"{options.model} has wear by economic state or by part, which one fitted table "
             "cannot replace. Leave out --model and --out, and copy P to where it belongs."
         )
+    improved, worsened = fit.left_out["count"].get(IMPROVED, 0), np.triu(fit.observed, 1).sum()
+    if improved > worsened and not options.force:
+        raise ModelError(
+            "No model was written, because --order may be reversed. It must run from the best "
+            "rating to the worst. If it does, give --force."
+        )
+    named = [label_key(name) for name in model.condition_names or ()]
+    for place, rating in enumerate(map(label_key, fit.conditions)):
+        if rating in named and named[place] != rating:
+            raise ModelError(
+                f"--order runs {', '.join(fit.conditions)}, but {options.model} lists its "
+                f"conditions as {', '.join(model.condition_names or ())}. Both must run from best "
+                "to worst: mend the one that does not."
+            )
     if options.covariates and not options.at:
         warn("P is that of a facility with the mean covariates. For yours, give --at COLUMN=VALUE.")
     names = model.condition_names or range(1, model.shape[1] + 1)

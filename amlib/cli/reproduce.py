@@ -24,4 +24,7 @@ def run(options: argparse.Namespace) -> None:
     from amlib.running.reproduce import reproduce
 
     reproduce(options.out, options.lang, partial(print, flush=True))
-    print(f"The figures are in {options.out / 'figures'}.")
+    figures = options.out / "figures"
+    print(f"The paper's figures and table: {figures / 'fig*'} and {figures / 'table01*'}")
+    print(f"Our own figures, by notebook number: the rest of {figures}")
+    print(f"The executed notebooks: {options.out / 'executed'}")

@@ -51,8 +51,8 @@ def run(options: argparse.Namespace) -> None:
         print("Finished cases are kept. The same command runs the rest.")
         raise
     done = len(plan.cases) - len(failures)
-    print(
-        f"{done:,} of {len(plan.cases):,} cases are in {options.out / 'results.csv'}.", flush=True
-    )
+    models = ", ".join(plan.models) or "the paper's port (no --model was given)"
+    table = options.out / "results.csv"
+    print(f"{done:,} of {len(plan.cases):,} cases of {models} are in {table}.", flush=True)
     if failures:
         raise ModelError(failure_list(failures, plan, options.out))

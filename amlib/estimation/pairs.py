@@ -15,6 +15,8 @@ MAX_CONDITIONS = 20
 NOT_APPLICABLE = "n"  # as the US National Bridge Inventory writes it
 SHOWN_RATINGS = 8
 
+IMPROVED = "the rating improved (a repair)"
+
 
 @dataclass(frozen=True)
 class Scale:
@@ -111,7 +113,7 @@ def make_pairs(
         account.note("the facility's only usable inspection", rows[alone])
     earlier, later = rows[:-1][follows], rows[1:][follows]
     improved = condition[later] < condition[earlier]
-    account.note("the rating improved (a repair)", later[improved], "pairs")
+    account.note(IMPROVED, later[improved], "pairs")
     unknown = np.isnan(covariates[:, earlier]).any(axis=0) & ~improved
     account.note("no covariate at the earlier inspection", earlier[unknown], "pairs")
     earlier, later = earlier[~improved & ~unknown], later[~improved & ~unknown]

@@ -61,6 +61,8 @@ def not_a_number(value: Any) -> str:
     """Why `number_in` gave None."""
     if isinstance(value, str) and parse_number(tidy(value)) is not None:
         return f"{value!r} may have a decimal comma or a thousands comma. Write it with neither."
+    if isinstance(value, str) and set(value) & set("千万億兆"):
+        return f"{value!r:.60} is not a number. Write it in digits alone, in the model's unit."
     return f"{value!r:.60} is not a number."
 
 

@@ -2,6 +2,8 @@
 
 from os import PathLike
 
+import numpy as np
+
 from amlib.errors import ModelError, warn
 from amlib.files.disk import as_path, write_atomically
 from amlib.files.model_toml import from_toml, to_toml
@@ -41,6 +43,12 @@ def load_model(path: str | PathLike[str]) -> Model:
         warn(
             f"{path.name}: discount is {discount:g}, so the future counts for almost nothing. "
             f"For interest of {100 * discount:g}%, give {1 / (1 + discount):.4f}."
+        )
+    # In the worst condition that is a fair way to say "failure ends it". Elsewhere it is a slip.
+    for j in np.flatnonzero(np.isinf(model.cost[:-1]).all(axis=1))[:1]:
+        warn(
+            f"{path.name}: cost row {j + 1} allows no move, so that condition is always converted. "
+            "If it may be left as it is, put a period's upkeep, or 0, on the diagonal."
         )
     return model
 

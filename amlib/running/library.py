@@ -7,6 +7,22 @@ from amlib.errors import ModelError
 from amlib.files.disk import write_atomically
 from amlib.files.models import save_model
 
+_GUIDE = """# The amlib notebooks
+
+These need Python 3.11 or later, and amlib. amlib is not on PyPI: you need its wheel, a file such
+as `amlib-1.0.0-py3-none-any.whl`, or its clone. If it is not yet installed, in this folder:
+
+    python3 -m venv .venv
+    source .venv/bin/activate        # Windows: .venv\\Scripts\\activate
+    pip install PATH_OF_THE_WHEEL_OR_CLONE
+
+Then:
+
+    jupyter lab notebooks/00_start_here.ipynb
+
+`port.toml` and `port.xlsx` are the paper's model, in the two forms that `amlib solve` reads.
+"""
+
 
 def notebook_folder() -> Path:
     """Inside the package when installed from a wheel; beside it in a checkout."""
@@ -22,7 +38,8 @@ def copy_course(folder: Path, *, solutions: bool) -> list[Path]:
     notebooks += sorted(source.glob("solutions/*.ipynb")) if solutions else []
     copies = {folder / "notebooks" / each.relative_to(source): each for each in notebooks}
     examples = [folder / "port.toml", folder / "port.xlsx"]
-    taken = [path for path in (*copies, *examples) if path.exists()]
+    guide = folder / "README.md"
+    taken = [path for path in (*copies, *examples, guide) if path.exists()]
     if taken:
         raise ModelError(
             f"{taken[0]} already exists, and may hold your work; nothing was copied. "
@@ -32,4 +49,5 @@ def copy_course(folder: Path, *, solutions: bool) -> list[Path]:
         write_atomically(target, original.read_bytes())
     for example in examples:
         save_model(port_case(), example)
-    return [*copies, *examples]
+    write_atomically(guide, _GUIDE)
+    return [*copies, *examples, guide]

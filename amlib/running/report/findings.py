@@ -213,7 +213,8 @@ class Findings:
         if not self.draws:
             raise NotApplicableError(
                 "Not known: no estimation error came with this model. To get it, estimate wear or "
-                "demand with amlib fit … --model IN --out OUT, and report on OUT."
+                "demand with amlib fit … --model IN --out OUT, and report on OUT. If you have "
+                "since renamed or moved OUT, do the same to the file OUT.draws.json beside it."
             )
         doubt = uncertainty(self.model, **self.draws)
         agreement = doubt.agreement.to_numpy()

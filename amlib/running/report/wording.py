@@ -1,5 +1,6 @@
 """Money and sets of states, as a reader would say them."""
 
+import re
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from itertools import groupby
@@ -11,6 +12,7 @@ from amlib import labels
 from amlib.cells import typeset
 
 _SCALED_FROM = 1e7
+_MULTIPLE = re.compile("[百千万億兆]|thousand|illion", re.IGNORECASE)
 _PLAINER = {"m": "demand", "site_value": "site value"}
 
 
@@ -20,7 +22,7 @@ class Money:
     def __init__(self, unit: str, largest: float) -> None:
         # "100 million yen" is a multiple already, and must not run into the number before it.
         self._counted = unit[:1].isdigit()
-        scaled = largest >= _SCALED_FROM and not self._counted
+        scaled = largest >= _SCALED_FROM and not self._counted and not _MULTIPLE.search(unit)
         self.divisor = 1e6 if scaled else 1.0
         self.unit = f"million {unit}".strip() if scaled else unit
         size = np.floor(np.log10(largest / self.divisor)) if largest else 3
