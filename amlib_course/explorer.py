@@ -18,6 +18,7 @@ from amlib import labels, plots
 from amlib.builders import with_repair_cost
 from amlib.plots import style, ticks
 from amlib.running.figures import rendered
+from amlib_course.drawings.legends import share_legend
 
 _MARK: dict[str, Any] = {"fc": "#FBE6B8", "ec": style.ORANGE, "lw": 1.2, "zorder": 0.5}
 
@@ -33,32 +34,22 @@ def side_by_side(
     left, middle, right = axes or style.panels(3)
     best = amlib.solve(model)
     plots.policy(best, left, title=say("Integrated model", "基本モデル"), lang=lang)
-    entries = _take_legend(left)
+    boxes = []
     try:
         apart = amlib.solve_independent(model)
         plots.policy(apart, middle, title=say("Independent model", "独立型モデル"), lang=lang)
-        _take_legend(middle)
         if not left.images:  # a shaded policy has no room for boxes
             for corner in np.argwhere((best.policy != apart.policy).to_numpy()) + 0.54:
                 for ax in (left, middle):
                     ax.add_patch(Rectangle(tuple(corner), 0.92, 0.92, **_MARK))
-            entries.append(Patch(label=say("policies differ", "両政策の相違"), **_MARK))
+            boxes.append(Patch(label=say("policies differ", "両政策の相違"), **_MARK))
         plots.value_split(model, m, right, lang=lang)
-        entries += _take_legend(right)
     except amlib.NotApplicableError as reason:
         empty = right if middle.has_data() else middle
         for ax in (empty, right):
             ax.set_axis_off()
         empty.text(0, 0.5, style.plain(fill(str(reason), 40)), va="center")
-    left.figure.legend(
-        handles=entries,
-        loc="outside lower center",
-        ncols=len(entries),
-        frameon=False,
-        fontsize=9,
-        columnspacing=1.2,
-        handletextpad=0.4,
-    )
+    share_legend([left, middle, right], boxes)
     return style.finish(left)
 
 
@@ -185,17 +176,6 @@ def _someone_is_there() -> bool:
     """Programs that run notebooks unattended tell the kernel that they take no input."""
     kernel = getattr(get_ipython(), "kernel", None)
     return kernel is not None and kernel.get_parent()["content"].get("allow_stdin", False)
-
-
-def _take_legend(ax: Axes) -> list[Any]:
-    """Remove a panel's legend and return its entries, for one legend under all the panels."""
-    legend = ax.get_legend()
-    assert legend is not None
-    legend.remove()
-    entries: list[Any] = legend.legend_handles
-    for entry, text in zip(entries, legend.get_texts()):
-        entry.set_label(text.get_text())
-    return entries
 
 
 def _theta_range(model: amlib.Model) -> tuple[float, float, float, float]:

@@ -1,11 +1,12 @@
 """Tables that read the same whatever the version of NumPy or pandas."""
 
-from html import escape
 from typing import Any
 
 import numpy as np
 import pandas as pd
 from IPython.display import display
+
+from amlib_course.accents import as_html
 
 
 def show(table: Any, caption: str = "", digits: int = 2, axes: str = "mj") -> None:
@@ -29,13 +30,13 @@ def show(table: Any, caption: str = "", digits: int = 2, axes: str = "mj") -> No
 
     def line(cells: list[str], headings: int) -> str:
         return "".join(
-            f'<{tag} style="text-align:{"left" if left else "right"}">{escape(cell)}</{tag}>'
+            f'<{tag} style="text-align:{"left" if left else "right"}">{as_html(cell)}</{tag}>'
             for n, (cell, left) in enumerate(zip(cells, words))
             for tag in ["th" if n < headings else "td"]
         )
 
     body = "\n".join(f"<tr>{line(row, len(corner))}</tr>" for row in rows)
-    title = f"<p><b>{escape(caption)}</b></p>\n" if caption else ""
+    title = f"<p><b>{as_html(caption)}</b></p>\n" if caption else ""
     html = (
         f'<div class="mathjax_ignore">{title}<table class="dataframe">\n'
         f"<thead><tr>{line(header, len(header))}</tr></thead>\n<tbody>{body}</tbody></table></div>"

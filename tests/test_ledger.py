@@ -1,5 +1,7 @@
 """The ledger: its verdicts on the port, and that every one of them can change."""
 
+import re
+
 import numpy as np
 import pytest
 from oracles import random_model
@@ -133,7 +135,7 @@ def test_the_pages_show_every_claim_and_keep_text_as_text(ledger, monkeypatch):
     page = "".join(shown)
     assert page.count("Evidence:") == len(ledger)
     assert page.count("Correction:") == (ledger["verdict"] == CORRECTED).sum()
-    assert "φ̂ &lt; φ" in page
+    assert "φˆ &lt; φ" in re.sub("</?span[^>]*>", "", page)
 
 
 def test_the_counts_leave_no_claim_out(ledger, monkeypatch):

@@ -7,9 +7,11 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.patches import Patch, Rectangle
 
-from amlib import Model, Solution, plots
+from amlib import Model, Solution
 from amlib.plots import style
 from amlib.plots.action_bars import action_bars
+from amlib_course.drawings.legends import share_legend
+from amlib_course.drawings.states import policies_in_a_row
 
 
 def countdown(
@@ -30,23 +32,19 @@ def countdown(
         ax.set_xlabel(say("Years left until closing", "終了期日までの残り年数"))
         bars = bars.assign(fewest_years=bars.pop("from") + 0.5, most_years=bars.pop("to") - 0.5)
         style.finish(ax, bars.astype(int))
+    share_legend(panels)
     return panels[0]
 
 
 def wear_policies(paper: Solution, worn: Solution, both: Solution, *, lang: str = "en") -> Axes:
     """The paper's policy, then with wear by use, then with earnings by condition as well."""
-    say, panels = style.speaker(lang), style.panels(3)
+    say = style.speaker(lang)
     titles = (
         say("The paper's port", "論文の港湾"),
         say("Use wears the pavement", "利用が劣化を速める"),
         say("… and a worn one earns less", "さらに劣化が便益を減らす"),
     )
-    for ax, solution, title in zip(panels, (paper, worn, both), titles):
-        plots.policy(solution, ax, title=title, lang=lang)
-        legend = ax.get_legend()
-        if legend and ax is not panels[1]:
-            legend.remove()
-    return panels[0]
+    return policies_in_a_row(dict(zip(titles, (paper, worn, both))), lang=lang)
 
 
 def waiting(
@@ -77,6 +75,7 @@ def waiting(
         ax.set_title(say(f"Worth of waiting in state ({m}, {j})", f"施設状態 ({m}, {j})"))
         style.legend_below(ax)
         style.finish(ax, pd.DataFrame({"m": m, "j": j, **gains}).reset_index())
+    share_legend(panels)
     return panels[0]
 
 
@@ -108,9 +107,7 @@ def grouped_repairs(by_setup: Mapping[int, Solution], m: int, *, lang: str = "en
         ax.set_title(style.with_unit(title, solution.model, lang))
         style.finish(ax, cells.assign(setup_cost=setup))
     keys = [Patch(fc=fill, ec="black", label=n) for a, (fill, _, n) in looks.items() if a in shown]
-    middle = panels[len(panels) // 2]
-    style.legend_below(middle, columns=2, handles=keys)
-    style.finish(middle)
+    share_legend(panels, keys)
     return panels[0]
 
 

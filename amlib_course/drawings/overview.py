@@ -6,7 +6,7 @@ from matplotlib.axes import Axes
 from amlib import plots
 from amlib.plots import style
 from amlib.solvers.solution import Solution
-from amlib_course.drawings.states import share_legend
+from amlib_course.drawings.legends import share_legend
 
 _PAPERS_CASES = [0, 60, 120]
 

@@ -8,6 +8,7 @@ from matplotlib.axes import Axes
 
 from amlib import Model, Solution, plots
 from amlib.plots import style
+from amlib_course.drawings.legends import share_legend
 
 # The five conditions of the paper's Table 1, described in our own words in both languages.
 _CONDITIONS = (
@@ -62,11 +63,8 @@ def comparison_in_two_cases(
     for ax, theta in zip((left, right), thetas):
         plots.comparison(port.replace(theta=theta), m, quantity, ax, lang=lang)
         plots.numbers(ax).insert(0, "theta", theta)
-        if legend := ax.get_legend():
-            legend.remove()
     right.set_ylabel("")
-    entries = left.get_legend_handles_labels()
-    left.figure.legend(*entries, loc="outside lower center", ncols=3, frameon=False, fontsize=9)
+    share_legend([left, right])
     return style.finish(left)
 
 
@@ -86,7 +84,7 @@ def simulated_lives(
     name = say(f"{len(lives):,} simulated lives", f"シミュレーション {len(lives):,} 回")
     ax.bar(np.arange(periods + 1), shares, color=style.SKY, label=name)
     plots.life(solution, start, ax, periods=periods, label=say("exact", "厳密解"), lang=lang)
-    ax.set_title(f"Θ = {solution.model.theta:g}, (m, j) = {start}")
+    _label_lives(ax, solution, start, lang)
     return style.finish(ax, plots.numbers(ax).drop(columns="line").assign(simulated=shares))
 
 
@@ -102,8 +100,13 @@ def lives_of_both_models(
     ax = style.axes(ax)
     for solution, name in zip((integrated, independent), _model_names(lang).values()):
         plots.life(solution, start, ax, periods=20, survival=True, label=name, lang=lang)
-    ax.set_title(f"Θ = {integrated.model.theta:g}, (m, j) = {start}")
+    _label_lives(ax, integrated, start, lang)
     return style.finish(ax)
+
+
+def _label_lives(ax: Axes, solution: Solution, start: tuple[int, int], lang: str) -> None:
+    ax.set_title(f"Θ = {solution.model.theta:g}, (m, j) = {start}")
+    ax.set_xlabel(style.speaker(lang)("Economic life (years)", "経済的寿命（年）"))
 
 
 def _model_names(lang: str) -> dict[str, str]:

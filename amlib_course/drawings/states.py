@@ -1,7 +1,6 @@
 """Policies on the grid of states, and one facility's path through them."""
 
 from collections.abc import Mapping
-from typing import Any
 
 import pandas as pd
 from matplotlib.axes import Axes
@@ -10,6 +9,7 @@ from matplotlib.ticker import MaxNLocator
 from amlib import plots
 from amlib.plots import style
 from amlib.solvers.solution import Solution
+from amlib_course.drawings.legends import share_legend
 
 
 def management_policy(
@@ -46,18 +46,6 @@ def both_models(best: Solution, apart: Solution, *, lang: str = "en") -> Axes:
         say(f"Independent model, {theta}", f"独立型モデル（{theta}）"): apart,
     }
     return policies_in_a_row(titled, lang=lang)
-
-
-def share_legend(panels: list[Axes]) -> None:
-    """Replace the panels' equal legends by one under the figure."""
-    legends: list[Any] = [ax.get_legend() for ax in panels]
-    figure: Any = panels[0].figure
-    names = [text.get_text() for text in legends[0].get_texts()]
-    look = {"ncols": len(names), "frameon": False, "fontsize": 9}
-    figure.legend(legends[0].legend_handles, names, loc="outside lower center", **look)
-    for legend in legends:
-        legend.remove()
-    style.set_fonts(figure)
 
 
 def one_life(path: pd.DataFrame, ax: Axes | None = None, *, lang: str = "en") -> Axes:

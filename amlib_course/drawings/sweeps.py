@@ -7,11 +7,12 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
-from amlib import plots
 from amlib.errors import ModelError
 from amlib.plots import style
 from amlib.running.sweep import Sweep
 from amlib.solvers.solution import Solution
+from amlib_course.drawings.legends import share_legend
+from amlib_course.drawings.states import policies_in_a_row
 
 _MOST_LINES = 6
 _MOST_MARKERS = 40
@@ -20,11 +21,10 @@ _MOST_MARKERS = 40
 def case_policies(best: Solution, apart: Solution | None, *, lang: str = "en") -> Axes:
     """The integrated policy, beside the independent one if there is one."""
     say = style.speaker(lang)
-    axes = style.panels(1 if apart is None else 2)
-    plots.policy(best, axes[0], title=say("Integrated model", "基本モデル"), lang=lang)
+    titled = {say("Integrated model", "基本モデル"): best}
     if apart is not None:
-        plots.policy(apart, axes[1], title=say("Independent model", "独立型モデル"), lang=lang)
-    return axes[0]
+        titled[say("Independent model", "独立型モデル")] = apart
+    return policies_in_a_row(titled, lang=lang)
 
 
 def varied(done: Sweep) -> list[str]:
@@ -98,4 +98,5 @@ def state_summary(done: Sweep, rows: pd.DataFrame, *, lang: str = "en") -> Axes:
     axes = style.panels(len(columns), sharex=True)
     for ax, column in zip(axes, columns):
         along(done, rows, column, ax, lang=lang)
+    share_legend(axes, columns=2)
     return axes[0]

@@ -21,9 +21,12 @@ def exercise_1(answer: Any) -> str | None:
         "Solve both models at Θ = 90, and use (43).",
         [
             (np.subtract(*values(60)), "That is V at Θ = 60. Has the new Θ been used?"),
-            (best - values(60)[1], "Ψ̂ is still that of Θ = 60. Solve both models again."),
-            (apart - best, "The sign is reversed: V is Ψ − Ψ̂."),
-            (best, "That is Ψ. Subtract Ψ̂ from it."),
+            (
+                best - values(60)[1],
+                "The independent value is still that of Θ = 60. Solve both models again.",
+            ),
+            (apart - best, "The sign is reversed: V is the integrated value less the other."),
+            (best, "That is Ψ. Subtract the independent value from it."),
         ],
     )
 
@@ -41,7 +44,7 @@ def exercise_2(answer: Any) -> str | None:
     return compare(
         answer,
         rule,
-        "Solve the operator's problem at Θ = 120 under each rule, and compare Ψ̂(3, 1).",
+        "Solve the operator's problem at Θ = 120 under each rule, and compare values at (3, 1).",
         [
             (cheapest_for_ever, "That is f*, which is best only for a port that never closes."),
             (np.array(rule) - 1, "NumPy counts conditions from 0, the paper from 1."),
@@ -58,7 +61,7 @@ def exercise_3(answer: Any) -> str | None:
     return compare(
         answer,
         1 / (1 - delta),
-        "Put ψ̃ + x in place of ψ̃ on both sides of (26), and solve for x.",
+        "Add x to the life-cycle cost on both sides of (26), and solve for x.",
         [
             (1, "The fee is paid every year, not once."),
             (delta / (1 - delta), "This year's fee is paid too, and is not discounted."),

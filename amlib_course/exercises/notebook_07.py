@@ -15,7 +15,10 @@ def exercise_1(answer: Any) -> str | None:
         [
             (before.option.loc[3, 1], "That is the value at Θ = 60. Has the new Θ been used?"),
             (after.total.loc[3, 1], "That is Δ, which includes V. Use the independent model."),
-            (after.option.loc[1, 3], "That is Δ̂(1, 3). The economic state comes first."),
+            (
+                after.option.loc[1, 3],
+                "That is the option at (1, 3). The economic state comes first.",
+            ),
             (
                 before.option.loc[3, 1] + 60 * _mean_discount(_apart()),
                 "That keeps the old policy. A higher offer is taken in more states.",

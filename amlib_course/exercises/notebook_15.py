@@ -48,7 +48,7 @@ def exercise_3(answer: Any) -> str | None:
     return compare(
         answer,
         gain.loc[5, 4],
-        "Replace `benefit` and `theta`, and take Ψ − Ψ̂.",
+        "Replace `benefit` and `theta`, and subtract one model's value from the other's.",
         [
             (0, "That is the paper's port. Have the new benefits been used?"),
             (at_60.loc[5, 4], "That is at Θ = 60. Set Θ to 0."),

@@ -60,14 +60,14 @@ def unique_repairs(study: Study) -> Finding:
 
 @claim(
     "Appendix, first step",
-    "Never converting, with the least repair, gives a value that is monotone in m and in j.",
+    "Never converting, with the least repair, gives a value that is ordered.",
 )
 def monotone_start(study: Study) -> Finding:
     wrong = wrong_way(_start(study.model))
     return Finding(not wrong, f"{wrong} pairs of neighbours are in the wrong order.")
 
 
-@claim("Appendix, (53)", "Each choice of the best repairs, Γ₂, keeps the value monotone.")
+@claim("Appendix, (53)", "Each choice of the best repairs, Γ₂, keeps the value ordered.")
 def equation_53(study: Study) -> Finding:
     values = [_start(study.model)]
     for _ in range(_STEPS):
@@ -76,7 +76,7 @@ def equation_53(study: Study) -> Finding:
     ordered = np.array([not wrong_way(value) for value in values[1:]])
     return Finding(
         ordered.all(),
-        f"Of the first {_STEPS} tables and the limit, {share([ordered])} are monotone.",
+        f"Of the first {_STEPS} tables and the limit, {share([ordered])} are ordered.",
     )
 
 

@@ -1,12 +1,12 @@
 """The ledger as a page. Entries are paragraphs, since a wide table reads badly in a column."""
 
 from collections.abc import Iterator
-from html import escape
 from typing import Any
 
 import pandas as pd
 from IPython.display import display
 
+from amlib_course.accents import as_html
 from amlib_course.ledger import wording
 from amlib_course.ledger.claim import CORRECTED, FAILS, HOLDS, VERDICTS
 from amlib_course.tables import show
@@ -51,9 +51,9 @@ def show_claims(ledger: pd.DataFrame, part: str) -> None:
         verdict, notes = f"{_MARKS[row.verdict]} {row.verdict.capitalize()}", list(_notes(row))
         lines += [f"{verdict}. {row.place}. {row.statement}"]
         lines += [f"    {label}: {text}" for label, text in notes]
-        items = "".join(f"<li><i>{label}:</i> {escape(text)}</li>" for label, text in notes)
+        items = "".join(f"<li><i>{label}:</i> {as_html(text)}</li>" for label, text in notes)
         blocks.append(
-            f"<p><b>{verdict}</b> · <b>{escape(row.place)}</b><br>{escape(row.statement)}</p>"
+            f"<p><b>{verdict}</b> · <b>{as_html(row.place)}</b><br>{as_html(row.statement)}</p>"
             f"<ul>{items}</ul>"
         )
     _display("\n".join(blocks), lines)
@@ -62,7 +62,7 @@ def show_claims(ledger: pd.DataFrame, part: str) -> None:
 def show_wording(*, scan: bool) -> None:
     """The slips of wording that are the authors', or those that may be the scan's."""
     slips = wording.SCAN if scan else wording.AUTHORS
-    items = "\n".join(f"<li><b>{escape(place)}.</b> {escape(text)}</li>" for place, text in slips)
+    items = "\n".join(f"<li><b>{as_html(place)}.</b> {as_html(text)}</li>" for place, text in slips)
     _display(f"<ul>{items}</ul>", [f"{place}. {text}" for place, text in slips])
 
 

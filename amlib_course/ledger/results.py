@@ -163,7 +163,7 @@ def value_falls_with_wear(study: Study) -> Finding:
     Slip(
         "V rises with Θ, then falls",
         "Say it of Θ = 60 and 120, in the states that still run at 120.",
-        "It limits a finding: where both models convert there is nothing left to coordinate.",
+        "Where both models convert there is nothing left to coordinate.",
         touches=True,
     ),
 )
