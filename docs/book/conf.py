@@ -3,6 +3,7 @@
 from docutils import nodes
 
 import amlib
+from amlib_course.accents import ACCENTED, as_html
 
 project, release = "amlib", amlib.__version__
 copyright = "2026, the amlib contributors"
@@ -25,6 +26,9 @@ myst_enable_extensions = ["dollarmath"]
 myst_heading_anchors = 3
 autodoc_member_order = "bysource"
 autodoc_typehints = "none"
+default_role = "literal"
+napoleon_google_docstring = False
+napoleon_use_param = False
 napoleon_use_ivar = True
 napoleon_use_rtype = False
 
@@ -43,5 +47,20 @@ def keep_equation_tags(app, doctree):
         equation[:] = [nodes.Text(rf"\[{equation.astext()}\]")]
 
 
+def place_accents(app, doctree):
+    """Set the hats of the docstrings as the notebooks' tables set theirs."""
+    for text in list(doctree.findall(nodes.Text)):
+        if ACCENTED.search(text) and not isinstance(text.parent, nodes.FixedTextElement):
+            text.parent.replace(text, nodes.raw("", as_html(text.astext()), format="html"))
+
+
+def keep_first_line(app, what, name, obj, options, lines):
+    """Napoleon takes whatever precedes a property's first colon for its type: give it none."""
+    if what == "property" and lines:
+        lines[0] = f": {lines[0]}"
+
+
 def setup(app):
+    app.connect("autodoc-process-docstring", keep_first_line, priority=400)
+    app.connect("doctree-read", place_accents)
     app.connect("doctree-read", keep_equation_tags)

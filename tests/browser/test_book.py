@@ -16,6 +16,9 @@ _FAULTS = r"""async () => {
     return [
         ...all("mjx-merror, mjx-math [style*='color: red']").map(x => x.textContent),
         ...all("img").filter(image => !image.naturalWidth).map(image => image.src),
+        ...all("pre, .math-wrapper, .table-wrapper, .cell_output, .output")
+            .filter(box => box.scrollWidth > box.clientWidth + 4)
+            .map(box => "too wide: " + box.textContent.trim().slice(0, 60)),
         ...prose.textContent.match(/.{0,30}(\$|\\[a-zA-Z(\[]).{0,30}/g) ?? [],
     ];
 }"""
@@ -31,7 +34,7 @@ def page(browser):
 
 
 @pytest.mark.parametrize("name", PAGES)
-def test_a_page_has_its_mathematics_and_pictures(page, name):
+def test_a_page_has_its_mathematics_and_pictures_and_fits(page, name):
     page.goto((BOOK / f"{name}.html").as_uri())
     assert page.evaluate(_FAULTS) == []
     page.screenshot(path=SCREENSHOTS / "book" / f"{name}.png", full_page=True)
