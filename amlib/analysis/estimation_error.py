@@ -35,10 +35,14 @@ class Uncertainty:
         The share of draws in which the state's action is still optimal. A tie counts.
     loss
         The mean value lost by keeping the estimated model's whole policy, whichever draw is true.
-    value_low, value_high
-        The interval of Ψ.
-    critical_low, critical_high
-        The interval of the critical Θ, or None if it was not found.
+    value_low
+        The lower end of the interval of Ψ.
+    value_high
+        Its upper end.
+    critical_low
+        The lower end of the interval of the critical Θ, or None if it was not found.
+    critical_high
+        Its upper end, or None.
     draws : int
         How many draws were used.
     level : float

@@ -21,7 +21,7 @@ SIDES = ("down", "up")
 def sensitivity(model: Model, state: Any, *, change: float = CHANGE) -> pd.DataFrame:
     """Move each input down and up, solve again, and see what happens in one state.
 
-    With x = ∓`change`, the inputs become::
+    With x equal to `change` (up) or its negative (down), the inputs become::
 
         discount        δ / (δ + (1 − x)(1 − δ))    the interest rate 1/δ − 1, times 1 − x
         benefit         (1 + x) B

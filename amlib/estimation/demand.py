@@ -121,7 +121,8 @@ def fit_demand(
 
     Examples
     --------
-    >>> fit = fit_demand([10, 10, 10, 30, 30] * 8 + [10], states=2, method="counts")
+    >>> import amlib
+    >>> fit = amlib.fit_demand([10, 10, 10, 30, 30] * 8 + [10], states=2, method="counts")
     >>> fit.levels.tolist()
     [10.0, 30.0]
     >>> fit.economy.round(3).tolist()

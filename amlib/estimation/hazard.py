@@ -63,12 +63,15 @@ def fit_hazard(
     --------
     One of four decks worsens in two years, so exp(−2λ) = 3/4.
 
+    >>> import amlib, pandas as pd
     >>> records = pd.DataFrame({
     ...     "deck": ["a", "a", "b", "b", "c", "c", "d", "d"],
     ...     "year": [2020, 2022] * 4,
     ...     "rating": ["I", "I", "I", "I", "I", "I", "I", "II"],
     ... })
-    >>> fit = fit_hazard(records, id="deck", time="year", condition="rating", order=["I", "II"])
+    >>> fit = amlib.fit_hazard(
+    ...     records, id="deck", time="year", condition="rating", order=["I", "II"]
+    ... )
     >>> fit.rates.round(4).tolist()
     [0.1438]
     >>> fit.transition(2).round(4).tolist()

@@ -59,11 +59,11 @@ def read_table(
 
     Examples
     --------
-    >>> import pathlib, tempfile
+    >>> import amlib, pathlib, tempfile
     >>> with tempfile.TemporaryDirectory() as folder:
     ...     path = pathlib.Path(folder, "quays.csv")
     ...     _ = path.write_text("点検結果\\n\\nid;wear\\n007;１,５\\n", encoding="cp932")
-    ...     read_table(path).to_dict("list")
+    ...     amlib.read_table(path).to_dict("list")
     {'id': ['007'], 'wear': [1.5]}
     """
     if decimal not in (None, ".", ","):

@@ -29,6 +29,7 @@ class Sweep:
     Attributes
     ----------
     folder : Path
+        Where the sweep is kept.
     results : DataFrame
         One row for each case and state, with both models' results.
     parameters : dict
