@@ -36,7 +36,7 @@ def test_the_theorems_hold_and_only_condition_14_fails(ledger):
     ("name", "verdict", "figures"),
     [
         ("condition_14", FAILS, ["0.9 at m = 2", "0.8 at m = 3"]),
-        ("equation_51", CORRECTED, ["13.467", "−0.060"]),
+        ("equation_51", CORRECTED, ["13.467", "−0.060", "all 37 running states at Θ = 60 and 120"]),
         ("step_2", CORRECTED, []),
         ("steps_2_to_4", CORRECTED, ["0 at Θ = 0", "1 at Θ = 120"]),
         ("figure_12", CORRECTED, ["j = 1, 2, 4", "165.69 against 174.31"]),

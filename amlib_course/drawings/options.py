@@ -37,6 +37,7 @@ def worth_of_deciding_later(
 
 def terms_of_the_sum(
     model: amlib.Model,
+    start: tuple[int, int],
     converts: np.ndarray,
     corrected: np.ndarray,
     printed: np.ndarray,
@@ -44,7 +45,7 @@ def terms_of_the_sum(
     *,
     lang: str = "en",
 ) -> Axes:
-    """What each converting state adds to (51), with φ′(n) and with φ′(m). All are M×K tables."""
+    """What each converting state adds to (51) from `start`, by φ′(n) and by φ′(m): M×K tables."""
     say = style.speaker(lang)
     states = np.argwhere(converts) + 1
     plotted = pd.DataFrame(states, columns=["n", "l"]).assign(
@@ -74,6 +75,8 @@ def terms_of_the_sum(
             x + shift, plotted[column], 0.38, fc=fill, ec="black", lw=0.8, hatch=hatch, label=name
         )
     ax.axhline(0, color="black", lw=0.8)
+    case = f"(m, j) = {start}, Θ = {model.theta:g}"
+    ax.set_title(say(f"The option's value from {case}", f"転用オプション価値の内訳：{case}"))
     ax.set_xticks(x, [f"({n}, {worn})" for n, worn in states])
     ax.set_xlabel(say("State at conversion $(n, l)$", "転用時の施設状態 $(n, l)$"))
     ax.set_ylabel(style.with_unit(say("Term of (51)", "式 (51) の各項"), model, lang))

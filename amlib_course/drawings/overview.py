@@ -16,11 +16,16 @@ def findings(best: Solution, apart: Solution, loss: pd.Series, *, lang: str = "e
     say, model = style.speaker(lang), best.model
     left, middle, right = style.panels(3)
     theta = f"Θ = {model.theta:g}"
-    plots.policy(
-        best, left, title=say(f"One manager, {theta}", f"基本モデル（{theta}）"), lang=lang
+    names = (
+        say("Integrated (one manager)", "基本モデル（一体で決定）"),
+        say("Independent (two divisions)", "独立型モデル（2部門で決定）"),
     )
-    title = say(f"Two divisions, {theta}", f"独立型モデル（{theta}）")
-    plots.policy(apart, middle, title=title, lang=lang)
+    top = model.shape[0]
+    for ax, solution, name in zip((left, middle), (best, apart), names):
+        plots.policy(solution, ax, lang=lang)
+        ax.set_title(f"{name}\n{say('site value', '転用便益')} {theta}")
+        ax.set_xlabel(say(f"Demand $m$ ({top} is highest)", f"需要 $m$（{top} が最大）"))
+        style.finish(ax)
     share_legend([left, middle])
 
     right.plot(loss.index, loss, **style.series(0, markers=False))
@@ -28,8 +33,15 @@ def findings(best: Solution, apart: Solution, loss: pd.Series, *, lang: str = "e
     right.plot(_PAPERS_CASES, loss.loc[_PAPERS_CASES], "D", color=style.RED, label=name)
     right.legend(loc="upper right", frameon=False, fontsize=9, handletextpad=0.2)
     right.margins(y=0.12)
-    right.set_title(say("What deciding apart loses", "独立に決定することによる損失"))
+    right.set_title(
+        say(
+            "Value lost by deciding apart\n$V$ = integrated − independent",
+            "独立に決定することで失う価値\n$V$ = 基本モデル − 独立型モデル",
+        )
+    )
     right.set_xlabel(style.with_unit(say("Site value Θ", "転用便益 Θ"), model, lang))
-    right.set_ylabel(style.with_unit("$V(3, 3)$", model, lang))
+    right.set_ylabel(
+        style.with_unit(say("$V$ at $m$ = $j$ = 3", "$m$ = $j$ = 3 での $V$"), model, lang)
+    )
     style.finish(right, pd.DataFrame({"theta": loss.index, "coordination": loss.to_numpy()}))
     return left

@@ -29,7 +29,6 @@ class Slip:
     correction: str = ""
     bearing: str = ""
     touches: bool = False
-    maybe_scan: bool = False
 
 
 @dataclass(frozen=True)

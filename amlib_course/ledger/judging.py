@@ -33,8 +33,8 @@ def audit(model: Model) -> pd.DataFrame:
     DataFrame
         One row a claim, in the paper's order: `part`, `place`, `statement`, `verdict` ("holds",
         "holds with a correction" or "does not hold") and `evidence`. For a slip found on the
-        paper's own port, `gist`, `correction`, `bearing`, `touches` (the paper's conclusions) and
-        `maybe_scan` (our copy may be at fault) are our comments on it; they are not computed.
+        paper's own port, `gist`, `correction`, `bearing` and `touches` (the paper's conclusions)
+        are our comments on it; they are not computed.
 
     Raises
     ------

@@ -10,6 +10,10 @@ from amlib_course.ledger.phrases import number, share
 from amlib_course.ledger.study import Case, Study
 
 _LATER_STATE = "Write φ′(n), at the state of conversion, for φ′(m) inside the sum."
+_WHOSE_SLIP = (
+    "The same letter stands in (50b) and (51), while the ψ̃ beside it has the right one, so we take "
+    "the slip to be the paper's. We have only a machine-read copy, so the printed page may differ."
+)
 
 
 def _benefit_for_ever(model: Model) -> Floats:
@@ -19,7 +23,7 @@ def _benefit_for_ever(model: Model) -> Floats:
 
 
 def _at_conversion(case: Case, amount: Floats) -> Floats:
-    """Σ δˢ λ̃(s) · amount(n, k), with λ̃ from (48) and (49); 0 outside the states that run."""
+    """Σ δˢ λ̃(s) · amount(n, l), with λ̃ from (48) and (49); 0 outside the states that run."""
     step = case.model.discount * flat(case.model, case.apart.policy)[0]
     paid = (amount * case.apart.converts).ravel()
     return np.linalg.solve(np.eye(len(step)) - step, step @ paid).reshape(case.model.shape)
@@ -75,13 +79,28 @@ def equation_50a(study: Study) -> Finding:
     )
 
 
+def _wrong_where(study: Study, agree: list[np.ndarray]) -> str:
+    """Counted over the offers at which the sum has any terms."""
+    tested = {
+        case.theta: mask
+        for case, mask in zip(study.cases, agree)
+        if case.apart.converts.any() and mask.size
+    }
+    if not tested:
+        return "never put to the test, since no running state leads to conversion"
+    wrong = ~np.concatenate(list(tested.values()))
+    count = f"all {wrong.size}" if wrong.all() else share([wrong])
+    return f"wrong in {count} running states at Θ = {' and '.join(map(str, tested))}"
+
+
 def _both_readings(
     study: Study, symbol: str, wanted: list[Floats], printed: list[Floats], mended: list[Floats]
 ) -> Finding:
     first, second = (_where_it_runs(study, sums, wanted) for sums in (printed, mended))
     return Finding(
         _all(first),
-        f"True in {share(first)} states that run as printed, and {share(second)} once corrected. "
+        f"As printed, {_wrong_where(study, first)}. Corrected, true in {share(second)} running "
+        "states at the three offers. "
         f"At Θ = 60, {symbol}(3, 1) is {number(wanted[1][2, 0], 3)}; the printed formula gives "
         f"{number(printed[1][2, 0], 3)}.",
         corrected=_all(second),
@@ -94,8 +113,7 @@ def _both_readings(
     Slip(
         "φ′(m) should be φ′(n)",
         _LATER_STATE,
-        "Nothing else rests on it. The letters m and n are easily confused in a scan.",
-        maybe_scan=True,
+        f"Nothing else rests on it. {_WHOSE_SLIP}",
     ),
 )
 def equation_50b(study: Study) -> Finding:
@@ -106,13 +124,12 @@ def equation_50b(study: Study) -> Finding:
 
 @claim(
     "§4(4), (51)",
-    "The option value Δ̂ = Ψ̂ − Ψ′ is the discounted mean of Θ + ψ̃(k) − φ′(m) at conversion.",
+    "The option value Δ̂ = Ψ̂ − Ψ′ is the discounted mean of Θ + ψ̃(l) − φ′(m) at conversion.",
     Slip(
         "φ′(m) should be φ′(n)",
         _LATER_STATE,
-        "The sentence after (51) describes the right quantity, and Δ̂ can be had as Ψ̂ − Ψ′. The "
-        "same letter stands in (50b), which makes a fault of the scan less likely.",
-        maybe_scan=True,
+        "The sentence after (51) describes the right quantity, and Δ̂ can be had as Ψ̂ − Ψ′. "
+        f"{_WHOSE_SLIP}",
     ),
 )
 def equation_51(study: Study) -> Finding:
