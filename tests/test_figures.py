@@ -24,7 +24,7 @@ def japanese(tmp_path_factory):
 
 def test_every_figure_of_the_paper_is_written(japanese):
     written = sorted(path.name for path in (japanese / "figures").iterdir())
-    assert written == sorted(path.name for path in COMMITTED.iterdir())
+    assert written == sorted(path.name for path in COMMITTED.iterdir() if path.name != "README.md")
     for number in range(1, 14):
         kinds = [Path(name).suffix for name in written if name.startswith(f"fig{number:02}_")]
         assert kinds == [".csv", ".png", ".svg"] or (number, kinds) == (2, [".png", ".svg"])

@@ -80,7 +80,10 @@ def test_figures_12_and_13_hold_both_offers(figures, number, quantity):
         expected = [reference(theta, kind, quantity)[2] for kind in KINDS]
         assert np.allclose(plotted.loc[theta, list(KINDS)].T, expected)
         assert np.allclose(sum(bars.datavalues for bars in ax.containers), expected[1])
-        assert ax.get_title().startswith(f"Θ = {theta},")
+        whose = "論文のケース" if theta == 120 else "追加したケース"
+        assert ax.get_title().startswith(f"{whose}：Θ = {theta},")
+        shortfalls = [bar.get_visible() for bar in ax.containers[-1]]
+        assert shortfalls == list(expected[1] < expected[0] - 1e-6)
         assert ax.get_ylim()[1] > np.max(expected)
 
 

@@ -21,12 +21,15 @@ def test_figure_3_draws_two_columns_of_the_value_and_their_critical_levels():
     assert np.allclose(plots.numbers(ax)["value"], value[:, [1, 4]].T.ravel())
     assert converting.get_xydata().tolist() == [[1, 120], [1, 120], [2, 120], [3, 120]]
     assert worse.get_markevery() == [False, False, False, True, True]
-    assert {text.get_text(): text.xy for text in ax.texts[:2]} == {"A": (1, 120), "B": (3, 120)}
+    assert {text.get_text(): text.xy for text in ax.texts[:2]} == {
+        "A ($j$ = 2)": (1, 120),
+        "B ($j$ = 5)": (3, 120),
+    }
 
 
 def test_a_condition_that_never_converts_has_no_letter():
     ax = shape.critical_levels(amlib.solve(port), better=1, worse=5)
-    assert [text.get_text() for text in ax.texts] == ["B", "$\\Theta$"]
+    assert [text.get_text() for text in ax.texts] == ["B ($j$ = 5)", "$\\Theta$"]
 
 
 @pytest.mark.parametrize(

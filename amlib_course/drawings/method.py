@@ -34,8 +34,8 @@ def flow_chart(ax: Axes | None = None, *, lang: str = "en") -> Axes:
             "ステップ1　初期政策 $(d_1, d_2)$ を与え\n式(39)で価値を求める",
         ),
         say(
-            "Step 2. With $d_1$ fixed, evaluate,\nthen improve the repairs $d_2$, by (40)",
-            "ステップ2　$d_1$ を固定して政策を評価し\n式(40)で修繕政策 $d_2$ を改良する",
+            "Step 2. With $d_1$ fixed, evaluate†,\nthen improve the repairs $d_2$, by (40)",
+            "ステップ2　$d_1$ を固定して政策を評価†し\n式(40)で修繕政策 $d_2$ を改良する",
         ),
         say("Is $d_2$ unchanged?", "$d_2$ は前回と同じか"),
         say(
@@ -64,7 +64,12 @@ def flow_chart(ax: Axes | None = None, *, lang: str = "en") -> Axes:
         ax.text(
             out + side * 0.3, (y + top) / 2, name, rotation=90, ha="center", va="center", size=9
         )
-    ax.set(xlim=(-4.7, 4.7), ylim=(0, 10))
+    note = say(
+        "† Our reading: the paper names Howard's method but omits this sub-step.",
+        "† 本実装の解釈。論文は政策改良法を挙げるが、評価の手順は明記していない。",
+    )
+    ax.text(0, -0.25, note, ha="center", va="center", size=9)
+    ax.set(xlim=(-4.7, 4.7), ylim=(-0.5, 10))
     ax.set_axis_off()
     return style.finish(ax)
 

@@ -1,15 +1,19 @@
 """The port of §5: Table 1, Figures 4 to 9, 12 and 13, and its economic life."""
 
 from textwrap import fill
+from typing import Any
 
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
+from matplotlib.patches import Patch
 
 from amlib import Model, Solution, plots
 from amlib.plots import style
 from amlib_course.drawings.legends import share_legend
 
+# Outlined in black, a thin shortfall would look like the black excess.
+_SHORTFALL: dict[str, Any] = {"fc": "white", "ec": style.ORANGE, "lw": 1.2, "hatch": "////"}
 # The five conditions of the paper's Table 1, described in our own words in both languages.
 _CONDITIONS = (
     (("Sound", "健全"), ("Works as it should.", "本来の機能を保っている。")),
@@ -58,13 +62,20 @@ def titled_policy(
 def comparison_in_two_cases(
     port: Model, quantity: str, thetas: tuple[float, float], m: int = 3, *, lang: str = "en"
 ) -> Axes:
-    """Figures 12 and 13: benefit or cost in both models, at two site values on one scale."""
+    """Figures 12 and 13: benefit or cost in both models, at the paper's Θ and then at ours."""
+    say = style.speaker(lang)
+    whose = (say("The paper's case", "論文のケース"), say("Added by us", "追加したケース"))
     left, right = style.panels(2, sharey=True)
-    for ax, theta in zip((left, right), thetas):
+    for ax, theta, name in zip((left, right), thetas, whose):
         plots.comparison(port.replace(theta=theta), m, quantity, ax, lang=lang)
         plots.numbers(ax).insert(0, "theta", theta)
+        ax.set_title(name + say(": ", "：") + ax.get_title())
+        shortfalls = ax.containers[-1]
+        for bar in shortfalls:
+            bar.set(**_SHORTFALL, visible=bar.get_height() < -1e-9)
+        style.finish(ax)
     right.set_ylabel("")
-    share_legend([left, right])
+    share_legend([left, right], [Patch(label=shortfalls.get_label(), **_SHORTFALL)])
     return style.finish(left)
 
 

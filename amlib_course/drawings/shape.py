@@ -25,12 +25,14 @@ def critical_levels(
         ax.plot(m, value, label=say(f"runs, $j$ = {j}", f"運営継続 $j$ = {j}"), **look)
         if level := solution.critical_levels[j]:
             place = (level, value[level - 1])
-            ax.annotate(letter, place, (0, -17), textcoords="offset points", ha="center", size=11)
+            label = f"{letter} ($j$ = {j})"
+            ax.annotate(label, place, (0, -17), textcoords="offset points", ha="center", size=10)
         plotted.append(pd.DataFrame({"m": m, "j": j, "value": value, "converts": converts}))
     table = pd.concat(plotted, ignore_index=True)
     name = say("converts: $\\Psi = \\Theta$", "転用 $\\Psi = \\Theta$")
     ax.plot("m", "value", "ko", data=table[table["converts"]], ms=7, label=name)
     _frame(ax, solution, lang)
+    ax.margins(x=0.12)  # room for a label under the first point
     ax.set_title(say("A and B are the critical levels", "点 A, B は臨界的水準"))
     style.economy_axis(ax.xaxis, model, lang)
     style.legend_below(ax)
