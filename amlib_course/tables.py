@@ -1,5 +1,6 @@
 """Tables that read the same whatever the version of NumPy or pandas."""
 
+from numbers import Real
 from typing import Any
 
 import numpy as np
@@ -7,6 +8,8 @@ import pandas as pd
 from IPython.display import display
 
 from amlib_course.accents import as_html
+
+_GROUPED_FROM = 10_000  # so that years keep their usual form
 
 
 def show(table: Any, caption: str = "", digits: int = 2, axes: str = "mj") -> None:
@@ -45,6 +48,17 @@ def show(table: Any, caption: str = "", digits: int = 2, axes: str = "mj") -> No
     display({"text/html": html, "text/plain": text}, raw=True)
 
 
+def in_full(value: Any) -> str:
+    """A parameter's value, unrounded and with thousands separators if it is large."""
+    if isinstance(value, bool) or not isinstance(value, Real):
+        return str(value)
+    return format(value, ",.15g" if _separator(value) else ".10g")
+
+
+def _separator(value: Any) -> str:
+    return "," if abs(value) >= _GROUPED_FROM else ""
+
+
 def _is_text(value: Any) -> bool:
     return isinstance(value, str)
 
@@ -54,7 +68,9 @@ def _parts(label: Any) -> tuple[Any, ...]:
 
 
 def _label(part: Any) -> str:
-    return f"{part:g}" if isinstance(part, float) else str(part)
+    if isinstance(part, float):
+        return in_full(part) if _separator(part) else f"{part:g}"
+    return str(part)
 
 
 def _heading(columns: pd.Index, label: Any) -> str:
@@ -70,5 +86,7 @@ def _text(value: Any, digits: int) -> str:
     if value is None or (isinstance(value, float) and np.isnan(value)):
         return "–"
     if isinstance(value, float | np.floating):
-        return f"{value:z.{digits}f}".replace("inf", "∞").replace("-", "−")
+        return f"{value:z{_separator(value)}.{digits}f}".replace("inf", "∞").replace("-", "−")
+    if isinstance(value, int | np.integer):
+        return format(value, _separator(value))
     return str(value)

@@ -86,6 +86,12 @@ def test_papermill_calls_on_a_model_with_no_independent_one():
         assert text in outputs("summary.ipynb")
 
 
+@pytest.mark.usefixtures("activated")
+def test_model_for_model_file_stops_the_case():
+    with pytest.raises(papermill.PapermillExecutionError, match="-p model_file"):
+        papermill.execute_notebook(CASE, "case.ipynb", {"model": "x.xlsx"})
+
+
 def test_dying_kernels_and_workers_cost_one_case_each(tmp_path):
     body = """
 import os

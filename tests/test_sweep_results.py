@@ -17,6 +17,7 @@ from amlib.cli import main
 from amlib.running.sweep import run
 from amlib.running.sweep.job import Job, run_job
 from amlib_course.drawings import sweeps
+from amlib_course.tables import in_full, show
 
 VERSION_1 = Path(__file__).with_name("sweep_format_1")
 
@@ -257,6 +258,37 @@ def test_summary_figure_plots_the_reference(tmp_path, lang):
     assert np.allclose(plots.numbers(ax).query("discount == 0.96").value, value)
     with pytest.raises(amlib.ModelError, match="no state"):
         sweeps.one_state(done, 6, 1)
+
+
+def test_a_state_is_found_by_name(tmp_path):
+    named = amlib.port_case().replace(
+        economy_names=["none", "low", "fair", "high", "full"], condition_names=list("76543")
+    )
+    done = amlib.sweep(tmp_path, theta=[0, 60], model=named, notebooks=False, progress=False)
+    for m, j, state in [("high", "5", [4, 3]), ("4", 5, [4, 5]), ("none", 7, [1, 1])]:
+        assert sweeps.one_state(done, m, j)[["m", "j"]].to_numpy().tolist() == [state] * 2
+    with pytest.raises(amlib.ModelError, match="Did you mean 'high'"):
+        sweeps.one_state(done, "hihg", 1)
+
+
+@pytest.mark.filterwarnings("error:Glyph")
+@pytest.mark.parametrize(("lang", "tick"), [("en", "10bn"), ("ja", "100億")])
+def test_yen_are_written_on_the_ticks(tmp_path, lang, tick):
+    port = amlib.port_case()
+    yen = port.replace(benefit=port.benefit * 1e8, cost=port.cost * 1e8, unit="yen")
+    done = amlib.sweep(tmp_path, theta=[0, 2e10], model=yen, notebooks=False, progress=False)
+    figure = sweeps.state_summary(done, sweeps.one_state(done, 3, 3), lang=lang).figure
+    figure.draw_without_rendering()
+    for ax in figure.axes:
+        assert tick in [label.get_text() for label in ax.get_xticklabels()]
+        assert ax.xaxis.get_offset_text().get_text() == ax.yaxis.get_offset_text().get_text() == ""
+
+
+def test_large_amounts_have_separators_and_years_do_not(capsys):
+    show(pd.DataFrame({"yen": [-2267245999.73, 9999.0], "count": [10_000, 2024]}))
+    shown = capsys.readouterr().out
+    assert "−2,267,245,999.73 | 10,000" in shown and "9999.00 | 2024" in shown
+    assert [in_full(x) for x in (2e10, 0.94, "a")] == ["20,000,000,000", "0.94", "a"]
 
 
 def test_case_figure_plots_the_reference():

@@ -5,17 +5,21 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
+from matplotlib.axis import Axis
+from matplotlib.text import Text
 from matplotlib.ticker import MaxNLocator
 
-from amlib.errors import ModelError
-from amlib.plots import style
+from amlib.errors import ModelError, did_you_mean
+from amlib.plots import style, ticks
 from amlib.running.sweep import Sweep
 from amlib.solvers.solution import Solution
 from amlib_course.drawings.legends import share_legend
 from amlib_course.drawings.states import policies_in_a_row
+from amlib_course.tables import in_full
 
 _MOST_LINES = 6
 _MOST_MARKERS = 40
+_LARGE = 10_000
 
 
 def case_policies(best: Solution, apart: Solution | None, *, lang: str = "en") -> Axes:
@@ -34,16 +38,13 @@ def varied(done: Sweep) -> list[str]:
 
 
 def one_state(done: Sweep, m: Any, j: Any) -> pd.DataFrame:
-    """The rows of state (m, j), one for each case."""
+    """The rows of state (m, j), one for each case. Give each of m and j by number or by name."""
     results = done.results
     if results.empty:
         raise ModelError("Every case of this sweep failed, so there is nothing to summarise.")
-    rows = results[(results["m"].astype(str) == str(m)) & (results["j"].astype(str) == str(j))]
+    rows = results[_chosen(results, "m", "economy", m) & _chosen(results, "j", "condition", j)]
     if rows.empty:
-        raise ModelError(
-            f"This sweep has no state ({m}, {j}). Give m from 1 to {results['m'].max()} "
-            f"and j from 1 to {results['j'].max()}."
-        )
+        raise ModelError(f"This sweep has no state ({m}, {j}) in any one case.")
     return rows.reset_index(drop=True)
 
 
@@ -73,7 +74,7 @@ def along(
         ax.set_title(say(f"Lines shown: {count}", f"表示した線の数: {count}"))
         lines = [lines[i] for i in np.linspace(0, len(lines) - 1, _MOST_LINES).astype(int)]
     for number, (setting, line) in enumerate(lines):
-        label = ", ".join(f"{name} = {value}" for name, value in zip(others, setting))
+        label = ", ".join(f"{name} = {in_full(value)}" for name, value in zip(others, setting))
         places = line[x] if numeric else line[x].astype(str).map(style.plain)
         look = style.series(number, markers=len(line) <= _MOST_MARKERS or not numeric)
         look |= {} if numeric else {"linestyle": ""}
@@ -83,6 +84,9 @@ def along(
         ax.text(0.5, 0.5, nothing, ha="center", transform=ax.transAxes)
     if column == "converting":
         ax.yaxis.set_major_locator(MaxNLocator(integer=True))
+    _shorten_large_ticks(ax.yaxis, rows[column], lang)
+    if numeric:
+        _shorten_large_ticks(ax.xaxis, rows[x], lang)
     ax.set(xlabel=titles.get(x, style.plain(x)), ylabel=titles[column])
     if others:
         style.legend_below(ax, columns=2 if len(others) == 1 else 1)
@@ -100,3 +104,32 @@ def state_summary(done: Sweep, rows: pd.DataFrame, *, lang: str = "en") -> Axes:
         along(done, rows, column, ax, lang=lang)
     share_legend(axes, columns=2)
     return axes[0]
+
+
+def _chosen(results: pd.DataFrame, letter: str, column: str, wanted: Any) -> pd.Series:
+    """The rows with this number or name. If it could be either, text is a name."""
+    names = results.reindex(columns=[column])[column].map(str, na_action="ignore")
+    text = str(wanted)
+    by_number, by_name = results[letter].astype(str) == text, names == text
+    for rows in (by_name, by_number) if isinstance(wanted, str) else (by_number, by_name):
+        if rows.any():
+            return rows
+    known = list(names.dropna().unique())
+    example = f", or a name such as {known[0]!r}" if known else ""
+    raise ModelError(
+        f"This sweep has no state with {letter} = {wanted!r}. Give a number from 1 to "
+        f"{results[letter].max()}{example}.{did_you_mean(text, known)}"
+    )
+
+
+def _shorten_large_ticks(axis: Axis, amounts: pd.Series, lang: str) -> None:
+    """Write '2.5bn' on each tick, where Matplotlib would put '1e9' in the corner."""
+    largest = amounts[np.isfinite(amounts)].abs().max()
+    if largest >= _LARGE:
+        write = ticks.money_writer(largest, lang)
+        axis.set_major_formatter(lambda amount, _: write(amount, tick=True))
+        axis.set_major_locator(MaxNLocator(4, steps=[1, 2, 2.5, 5, 10]))
+        # Ticks are remade at each drawing, and "億" needs its font on the new ones too.
+        sample = Text(text=write(largest))
+        style.set_fonts(sample)
+        axis.set_tick_params(labelfontfamily=sample.get_fontfamily())
