@@ -43,24 +43,61 @@ def compare(
     hint: str,
     mistakes: Iterable[tuple[Any, str]] = (),
     within: float = 0.006,
+    *,
+    labels: int = 0,
+    form: str = "",
 ) -> str | None:
-    """What is wrong with a numerical answer, or None. `mistakes` pairs likely slips with advice."""
+    """What is wrong with a numerical answer, or None. `mistakes` pairs likely slips with advice.
+
+    The first `labels` entries name a state or a rule, so "too high" would give them away.
+    `form` words the shape wanted, where the usual words would not do.
+    """
     expected = np.asarray(right, dtype=float)
-    wanted = f"an array of shape {expected.shape}" if expected.ndim else "one number"
+    wanted = form or _shape_in_words(expected.shape)
     try:
-        given = np.asarray(answer, dtype=float)
+        given = np.asarray(answer, dtype=float).squeeze()
     except (TypeError, ValueError):
-        return f"The answer should be {wanted}, and yours is a {type(answer).__name__}."
-    if given.shape != expected.shape:
-        return f"The answer should be {wanted}, and yours has shape {given.shape}."
+        return f"Give {wanted}, and nothing else."
+    if given.shape != expected.squeeze().shape:
+        return f"Give {wanted}. Yours is {_shape_in_words(given.shape)}."
+    given = given.reshape(expected.shape)
     close = np.isclose(given, expected, rtol=0, atol=within)
     if close.all():
         return None
-    for slip, advice in mistakes:
-        if np.allclose(given, np.asarray(slip, dtype=float), rtol=0, atol=within):
+    slips = [(np.asarray(slip, dtype=float), advice) for slip, advice in mistakes]
+    for slip, advice in slips:
+        if np.allclose(given, slip, rtol=0, atol=within):
+            return advice
+    if not close.ravel()[:labels].all():
+        return f"That is not the one. {hint}"
+    decimals = int(np.ceil(-np.log10(2 * within)))
+    if _roughly(given, expected, within, decimals):
+        return f"That is close. Give {_count(decimals)} decimal{'s' * (decimals > 1)}."
+    for slip, advice in slips:
+        if _roughly(given, slip, within, decimals):
             return advice
     place = tuple(np.argwhere(~close)[0])
     what = f"Entry {', '.join(str(i + 1) for i in place)}, counting from 1," if place else "That"
     if np.isnan(given[place]):
         return f"{what} is not a number. {hint}"
     return f"{what} is too {'high' if given[place] > expected[place] else 'low'}. {hint}"
+
+
+def _roughly(given: np.ndarray, target: np.ndarray, within: float, decimals: int) -> bool:
+    """Whether each entry is the target's, perhaps rounded to fewer decimals than were asked for."""
+    rounded = np.any([np.isclose(given, target.round(d)) for d in range(decimals)], axis=0)
+    near = np.isclose(given, target, rtol=0.1)  # 0.3 rounds to 0, but is not close to it.
+    return bool((np.isclose(given, target, rtol=0, atol=within) | (rounded & near)).all())
+
+
+def _shape_in_words(shape: tuple[int, ...]) -> str:
+    if not shape:
+        return "one number"
+    if len(shape) == 1:
+        return f"one flat list of {_count(shape[0])} numbers"
+    return f"a table of {' × '.join(map(str, shape))} numbers"
+
+
+def _count(n: int) -> str:
+    words = ("no", "one", "two", "three", "four", "five", "six", "seven", "eight", "nine")
+    return words[n] if n < len(words) else str(n)

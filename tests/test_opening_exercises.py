@@ -22,7 +22,7 @@ TEACHING = Path(__file__).parents[1] / "docs" / "teaching.md"
         ("2.1", 8.9, "old pavement"),
         ("2.2", 0.2, "one year"),
         ("2.2", 0.45, "no repairs"),
-        ("2.2", 0.12, "too low"),
+        ("2.2", 0.12, "three decimals"),
         ("2.3", 12, "not equally common"),
         ("4.1", 4.23, "Θ = 60"),
         ("4.2", [1, 2, 1, 4, 1], "never closes"),

@@ -15,7 +15,8 @@ def exercise_1(answer: Any) -> str | None:
     return compare(
         answer,
         policy,
-        "An entry is 0 to convert, and otherwise the condition after the move.",
+        "An entry is 0 to convert, and otherwise the condition after the move. "
+        "NumPy counts rows and columns from 0, so m = 1 is row 0.",
         [
             (policy.T, "Rows and columns are swapped. A table has a row for each m."),
             (policy.T[::-1], "That is laid out like the picture. A table has a row for each m."),

@@ -53,6 +53,8 @@ def exercise_2(answer: Any) -> str | None:
                 "That is a row of the integrated policy. A repair rule cannot convert.",
             ),
         ],
+        labels=len(rule),
+        form="only the rule in `answer`, as one flat list of five numbers",
     )
 
 

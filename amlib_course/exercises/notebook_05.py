@@ -21,6 +21,7 @@ def exercise_1(answer: Any) -> str | None:
             (state - 1, "NumPy counts from 0, the paper from 1."),
             (state[::-1], "The economic state comes first."),
         ],
+        labels=2,
     )
 
 

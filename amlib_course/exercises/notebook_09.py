@@ -10,6 +10,7 @@ from amlib_course.checking import compare
 
 def exercise_1(answer: Any) -> str | None:
     chances = _chances()
+    percentages = [round(100 * chances[20:].sum(), decimals) for decimals in range(4)]
     return compare(
         answer,
         chances[20:].sum(),
@@ -18,7 +19,7 @@ def exercise_1(answer: Any) -> str | None:
             (chances[21:].sum(), "That leaves out a life of exactly 20 years, which is enough."),
             (chances[20], "That is the chance of exactly 20 years. Longer lives count too."),
             (chances[:20].sum(), "That is the chance of falling short."),
-            (round(100 * chances[20:].sum(), 1), "Give a number from 0 to 1, not a percentage."),
+            *((x, "Give a number from 0 to 1, not a percentage.") for x in percentages),
         ],
         within=0.0011,
     )
@@ -37,7 +38,6 @@ def exercise_2(answer: Any) -> str | None:
             ),
             (amlib.solve_independent(port).life.loc[3, 1], "That is the independent model's."),
         ],
-        within=0.051,
     )
 
 
@@ -53,7 +53,6 @@ def exercise_3(answer: Any) -> str | None:
             (square, "That is E[T²]. Subtract the square of the mean, then take the root."),
             (np.sqrt(square), "Subtract the square of the mean before taking the root."),
         ],
-        within=0.051,
     )
 
 

@@ -51,7 +51,6 @@ def exercise_1(answer: Any) -> str | None:
                 "The condition is sufficient, not necessary: Ψ keeps its order for longer.",
             ),
         ],
-        within=0.011,
     )
 
 

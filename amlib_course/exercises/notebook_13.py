@@ -42,6 +42,7 @@ def exercise_2(answer: Any) -> str | None:
             ([m, j, height], "That is the height of the peak. Give the Θ at which it stands."),
             (peak(best.breakpoints)[:3], "V also bends at the independent model's breakpoints."),
         ],
+        labels=2,
     )
 
 

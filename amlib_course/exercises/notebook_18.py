@@ -59,5 +59,5 @@ def exercise_3(answer: Any) -> str | None:
             (1 / rates.sum(), "Add the stays, not the rates."),
             (1 / rates[-1], "That is the stay at 6 alone. Add the earlier ones."),
         ],
-        within=0.06,
+        within=0.15,  # The stays may have been read off the table, each to one decimal.
     )

@@ -35,12 +35,19 @@ def exercise_2(answer: Any) -> str | None:
 
     first = next(percent for percent in count(1) if action(percent) != 1)
     converts = next(percent for percent in count(first) if action(percent) == 0)
+    all_costs = next(
+        percent
+        for percent in count(1)
+        if amlib.solve(port.replace(cost=port.cost * (1 + percent / 100))).policy.loc[3, 5] == 0
+    )
     return compare(
         answer,
         converts,
-        "Read `policy` in the row ('repair cost', 'up'): 0 means convert.",
+        "In the table from amlib.sensitivity, read `policy` in the row ('repair cost', 'up'): "
+        "0 means convert. Running costs stay fixed.",
         [
             (converts / 100, "That is a share. Give it as a percentage."),
+            (all_costs, "That scales the whole cost table. Running costs stay fixed."),
             (converts - 1, "At that rise, a repair is still the best."),
             (first, "There the action changes, but only to a smaller repair."),
         ],
