@@ -20,6 +20,8 @@ _MOST_BARS = 40
 _MOST_FIGURES = 8
 _WHITE: dict[str, Any] = {"fc": "white", "ec": "black", "lw": 0.8}
 _HATCHED: dict[str, Any] = _WHITE | {"fc": "none", "hatch": "////"}
+# Outlined in black, a thin shortfall would look like the black excess.
+SHORTFALL: dict[str, Any] = {"fc": "white", "ec": style.ORANGE, "lw": 1.2, "hatch": "////"}
 _BLACK: dict[str, Any] = {"fc": "black", "lw": 0}
 
 
@@ -99,8 +101,10 @@ def comparison(
     name = say(f"{hat} independent: more", f"{hat} 独立型の超過分")
     ax.bar(height=gap.clip(min=0), bottom=together, label=name, **second, **_BLACK)
     name = say(f"{hat} independent: less", f"{hat} 独立型の不足分")
-    ax.bar(height=gap.clip(max=0), bottom=together, label=name, **second, **_HATCHED)
+    less = ax.bar(height=gap.clip(max=0), bottom=together, label=name, **second, **SHORTFALL)
     _frame(ax, model, row, titles[quantity], lang)
+    for bar, short in zip(less, gap < -1e-9 * np.abs(together).max()):
+        bar.set_visible(short)  # only now, because the legend copies the first bar
     _write_figures(ax, second["x"], np.maximum(together, apart), gap, lang, sign="+")
     return style.finish(ax, _table(row, integrated=together, independent=apart))
 

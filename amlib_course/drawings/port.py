@@ -1,7 +1,6 @@
 """The port of §5: Table 1, Figures 4 to 9, 12 and 13, and its economic life."""
 
 from textwrap import fill
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -10,10 +9,9 @@ from matplotlib.patches import Patch
 
 from amlib import Model, Solution, plots
 from amlib.plots import style
+from amlib.plots.bars import SHORTFALL
 from amlib_course.drawings.legends import share_legend
 
-# Outlined in black, a thin shortfall would look like the black excess.
-_SHORTFALL: dict[str, Any] = {"fc": "white", "ec": style.ORANGE, "lw": 1.2, "hatch": "////"}
 # The five conditions of the paper's Table 1, described in our own words in both languages.
 _CONDITIONS = (
     (("Sound", "健全"), ("Works as it should.", "本来の機能を保っている。")),
@@ -70,12 +68,9 @@ def comparison_in_two_cases(
         plots.comparison(port.replace(theta=theta), m, quantity, ax, lang=lang)
         plots.numbers(ax).insert(0, "theta", theta)
         ax.set_title(name + say(": ", "：") + ax.get_title())
-        shortfalls = ax.containers[-1]
-        for bar in shortfalls:
-            bar.set(**_SHORTFALL, visible=bar.get_height() < -1e-9)
         style.finish(ax)
     right.set_ylabel("")
-    share_legend([left, right], [Patch(label=shortfalls.get_label(), **_SHORTFALL)])
+    share_legend([left, right], [Patch(label=left.containers[-1].get_label(), **SHORTFALL)])
     return style.finish(left)
 
 
