@@ -120,7 +120,8 @@ def with_uncertain_theta(model: Model, *, values: Any, transition: Any) -> Model
     entries = model.economy.nnz if sparse.issparse(model.economy) else m * m
     fields.refuse_oversize_table("The joint economy", entries * s * s)
 
-    site_moves = sparse.block_diag(list(np.broadcast_to(chain, (m, s, s))), format="csr")
+    by_demand = [sparse.csr_array(each) for each in np.broadcast_to(chain, (m, s, s))]
+    site_moves = sparse.block_diag(by_demand, format="csr")
     economy = site_moves @ sparse.kron(model.economy, sparse.eye_array(s), format="csr")
     wear = model.deterioration
     return model.replace(

@@ -64,7 +64,7 @@ def to_years(values: pd.Series, what: str, date_order: str | None = None) -> np.
     if moments.dtype.kind == "f":
         return moments
     years = moments.astype("datetime64[Y]")
-    start, end = years.astype(moments.dtype), (years + 1).astype(moments.dtype)
+    start, end = years.astype(moments.dtype), (years + np.timedelta64(1, "Y")).astype(moments.dtype)
     return years.astype(float) + 1970 + (moments - start) / (end - start)
 
 
@@ -198,7 +198,9 @@ def _read(text: str, order: str) -> np.datetime64 | None:
         moment = date(century + int(year), int(month), int(day))
     except (ValueError, OverflowError):
         return None
-    return np.datetime64(moment, "s") + seconds if 1700 <= moment.year <= 2250 else None
+    if not 1700 <= moment.year <= 2250:
+        return None
+    return np.datetime64(moment, "s") + np.timedelta64(seconds, "s")
 
 
 def _year_month_day(text: str, order: str) -> tuple[str, str | int, str | int]:
