@@ -13,7 +13,7 @@ from scipy import sparse
 
 from amlib import fields, labels
 from amlib.errors import ModelError, NotApplicableError, did_you_mean, require
-from amlib.fields import Floats
+from amlib.fields import Flags, Floats
 
 
 def _economy(value: Any) -> Any:
@@ -141,7 +141,7 @@ class Model:
         for field, value in _matched_by_label(given).items():
             object.__setattr__(self, field, _CHECKS[field](value))
         self._check_shapes()
-        stuck = np.isinf(self.cost).all(axis=1)
+        stuck = without_moves(self)
         if self.theta is None and stuck.any():
             raise ModelError(
                 f"cost row {stuck.argmax() + 1} allows no move, and there is no theta. "
@@ -226,6 +226,11 @@ def require_one_theta(model: Model, mend: str) -> None:
             "This model has a different Θ in different states, so there is no one theta to set. "
             + mend
         )
+
+
+def without_moves(model: Model) -> Flags:
+    """For each condition, whether it allows no move, and so can only be converted."""
+    return np.isinf(model.cost.min(axis=1))
 
 
 def theta_text(model: Model) -> str:

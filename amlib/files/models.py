@@ -10,7 +10,7 @@ from amlib.files.model_toml import from_toml, to_toml
 from amlib.files.sheets import Workbook, is_workbook
 from amlib.files.text import MEGABYTE, decode, read_bytes
 from amlib.files.workbook_reader import from_workbook
-from amlib.model import Model, require_model
+from amlib.model import Model, require_model, without_moves
 
 MAX_BYTES = 50 * MEGABYTE
 
@@ -45,7 +45,7 @@ def load_model(path: str | PathLike[str]) -> Model:
             f"For interest of {100 * discount:g}%, give {1 / (1 + discount):.4f}."
         )
     # In the worst condition that is a fair way to say "failure ends it". Elsewhere it is a slip.
-    for j in np.flatnonzero(np.isinf(model.cost[:-1]).all(axis=1))[:1]:
+    for j in np.flatnonzero(without_moves(model)[:-1])[:1]:
         warn(
             f"{path.name}: cost row {j + 1} allows no move, so that condition is always converted. "
             "If it may be left as it is, put a period's upkeep, or 0, on the diagonal."

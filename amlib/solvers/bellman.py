@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from amlib.fields import Flags, Floats, Ints
+from amlib.fields import Floats, Ints
 from amlib.model import Model
 
 # Actions closer than this, as a share of the model's scale, are equally good.
@@ -66,8 +66,7 @@ class Bellman:
 
     def outcome(self, worth: Floats, policy: Ints) -> Floats:
         """The value of following `policy` for one period."""
-        running = worth.take(self.targets(policy))
-        running -= self.model.cost.take(policy + self._before_cost_row)
+        running = self._if_running(worth, policy)
         return np.where(policy, running, self.theta)
 
     def maximise(self, worth: Floats) -> tuple[Floats, Ints]:
@@ -76,8 +75,7 @@ class Bellman:
         for rows, moves in self._moves(worth):
             moves.argmax(axis=2, out=policy[rows])
         policy += 1
-        running = worth.take(self.targets(policy))
-        running -= self.model.cost.take(policy + self._before_cost_row)
+        running = self._if_running(worth, policy)
         policy *= running > self.theta
         return np.maximum(running, self.theta), policy
 
@@ -102,9 +100,9 @@ class Bellman:
         terms = np.diff(economy.indptr).max() if sparse.issparse(economy) else self.shape[0]
         return float((terms + self.shape[1] + 8) * EPSILON * scale)
 
-    def step(self, policy: Ints, running: Flags, discount: float) -> Callable[[Floats], Floats]:
+    def step(self, policy: Ints, discount: float) -> Callable[[Floats], Floats]:
         """X ↦ δ Πᵈ X, the matrix of equation (36) applied without being built."""
-        targets, weight = self.targets(policy), running * discount
+        targets, weight = self.targets(policy), (policy > 0) * discount
 
         def apply(table: Floats) -> Floats:
             moved = self.expect(table).take(targets)
@@ -112,6 +110,11 @@ class Bellman:
             return moved
 
         return apply
+
+    def _if_running(self, worth: Floats, policy: Ints) -> Floats:
+        running = worth.take(self.targets(policy))
+        running -= self.model.cost.take(policy + self._before_cost_row)
+        return running
 
     def _moves(self, worth: Floats) -> Iterator[tuple[slice, Floats]]:
         """The M×K×K values of every move, a few economic states at a time."""

@@ -8,7 +8,7 @@ import numpy as np
 from amlib import fields
 from amlib.errors import ModelError
 from amlib.fields import Floats, Ints
-from amlib.model import Model, require_model
+from amlib.model import Model, require_model, without_moves
 from amlib.solvers.bellman import TIE, Bellman
 from amlib.solvers.solution import Solution
 
@@ -47,7 +47,7 @@ def solve_finite(model: Model, periods: int, *, early_conversion: bool = True) -
     most = min(MAX_PERIODS, fields.MAX_ENTRIES // (model.shape[0] * model.shape[1]))
     if count > most:
         raise ModelError(f"periods is {count:,}, and the limit for this model is {most:,}.")
-    if not early_conversion and (stuck := np.isinf(model.cost).all(axis=1)).any():
+    if not early_conversion and (stuck := without_moves(model)).any():
         raise ModelError(
             f"cost row {stuck.argmax() + 1} allows no move. Give it a cost, "
             "or allow early conversion."
@@ -81,7 +81,7 @@ class _Horizon:
         cost = life = np.zeros(self.model.shape)
         totals = []
         for policy in self.policies:
-            step = bellman.step(policy, policy > 0, 1.0)
+            step = bellman.step(policy, 1.0)
             cost = bellman.cost_of(policy) + self.model.discount * step(cost)
             life = (policy > 0) + step(life)
             totals.append((cost, life))

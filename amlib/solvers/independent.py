@@ -3,7 +3,7 @@
 import numpy as np
 
 from amlib.errors import NotApplicableError
-from amlib.model import Model, require_model
+from amlib.model import Model, require_model, without_moves
 from amlib.solvers.iteration import solve
 from amlib.solvers.solution import Solution
 
@@ -26,7 +26,7 @@ def life_cycle_model(model: Model) -> Model:
             "table without seeing demand, and here wear depends on demand. Evaluate a repair "
             "rule of your choice with amlib.evaluate instead."
         )
-    stuck = np.isinf(model.cost).all(axis=1)
+    stuck = without_moves(model)
     if stuck.any():
         raise NotApplicableError(
             "The independent model does not apply: its repair division plans to run the facility "

@@ -7,7 +7,7 @@ import numpy as np
 from amlib import fields, labels
 from amlib.errors import ConvergenceError, ModelError
 from amlib.fields import Floats, Ints
-from amlib.model import Model, require_model, state_labels
+from amlib.model import Model, require_model, state_labels, without_moves
 from amlib.solvers.bellman import TIE, Bellman
 from amlib.solvers.krylov import bicgstab
 from amlib.solvers.linear import Totals
@@ -76,7 +76,7 @@ def _iterate(bellman: Bellman) -> tuple[Ints, Floats, Floats]:
 def _first_guess(bellman: Bellman, otherwise: Floats) -> Floats:
     """max(Θ, Ψ′). By equation (46), Ψ′ is one small problem in m plus another in j."""
     model, (economies, conditions) = bellman.model, bellman.shape
-    if economies == 1 or np.isinf(model.cost).all(axis=1).any():
+    if economies == 1 or without_moves(model).any():
         return otherwise
     by_demand = bellman.benefit.mean(axis=1, keepdims=True)
     demand, _ = bicgstab(
@@ -97,7 +97,7 @@ def _approach(bellman: Bellman, value: Floats) -> tuple[Floats, Ints]:
     """A head start: policy iteration with rough evaluations, until the policy settles."""
     best, policy = bellman.maximise(bellman.worth(value))
     for _ in range(_ROUGH_ROUNDS):
-        step = bellman.step(policy, policy > 0, bellman.model.discount)
+        step = bellman.step(policy, bellman.model.discount)
         correction, converged = bicgstab(step, best - value, _ROUGH_REDUCTION, _ROUGH_STEPS)
         if not converged:
             break

@@ -29,7 +29,7 @@ def mean_life(bellman: Bellman, policy: Ints) -> Floats:
 
 def _reaching(bellman: Bellman, policy: Ints, goal: Flags) -> Flags:
     """The states from which the policy has some chance of entering `goal`."""
-    step = bellman.step(policy, policy > 0, 1.0)
+    step = bellman.step(policy, 1.0)
     reached, newly = goal.copy(), goal
     while newly.any() and not reached.all():
         newly = (step(newly.astype(float)) > 0) & ~reached

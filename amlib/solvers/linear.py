@@ -41,7 +41,7 @@ class Totals:
         running = policy > 0
         if self.direct:
             return self._dense(policy, running, reward, discount)
-        step = self.bellman.step(policy, running, discount)
+        step = self.bellman.step(policy, discount)
         total = reward.copy() if start is None else start.copy()
         factored, before, setbacks = None, np.inf, 0
         for attempt in range(_ATTEMPTS):

@@ -14,7 +14,7 @@ from amlib.analysis.options import option_values
 from amlib.analysis.path import theta_path
 from amlib.analysis.sensitivity import CHANGE, effects, setting_in_words, solve_changed
 from amlib.errors import NotApplicableError
-from amlib.model import Model, state_position, theta_varies
+from amlib.model import Model, state_position, theta_varies, without_moves
 from amlib.running.report import rules
 from amlib.running.report.grids import Cell, StateGrids
 from amlib.running.report.inputs import input_grids
@@ -151,7 +151,7 @@ class Findings:
 
     @part
     def apart(self) -> dict[str, Any]:
-        if self.model.deterioration.ndim == 3 or np.isinf(self.model.cost).all(axis=1).any():
+        if self.model.deterioration.ndim == 3 or without_moves(self.model).any():
             raise NotApplicableError(
                 "This part compares the rules above with a repair plan made without seeing demand, "
                 "for a facility that stays open for ever. No such plan can be made here, because "
