@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from amlib.model import Model, require_model
+from amlib.model import Model, require_model, state_table
 from amlib.solvers.independent import independent_model
 from amlib.solvers.iteration import solve
-from amlib.solvers.solution import side_by_side
+from amlib.solvers.solution import gain_over, side_by_side
 
 
 @dataclass(frozen=True, eq=False)
@@ -64,8 +64,6 @@ def option_values(model: Model) -> OptionValues:
     apart = independent_model(model)
     integrated, independent = solve(model), solve(apart)
     perpetual = solve(apart.replace(theta=None))
-    option, coordination = (
-        (gain := more.value - less.value).where(gain.abs() > more.error_bound + less.error_bound, 0)
-        for more, less in ((independent, perpetual), (integrated, independent))
-    )
+    option = state_table(model, gain_over(perpetual, independent))
+    coordination = state_table(model, gain_over(independent, integrated))
     return OptionValues(perpetual.value, option, coordination, option + coordination)

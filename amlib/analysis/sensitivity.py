@@ -12,7 +12,7 @@ from amlib.cells import typeset
 from amlib.errors import ModelError
 from amlib.model import Model, require_model, state_position
 from amlib.solvers.iteration import solve
-from amlib.solvers.solution import Solution
+from amlib.solvers.solution import Solution, gain_over
 
 CHANGE = 0.2
 SIDES = ("down", "up")
@@ -85,13 +85,10 @@ def effects(
     change: float = CHANGE,
 ) -> pd.DataFrame:
     """The table that `sensitivity` returns."""
-
-    def gain(solution: Solution) -> float:
-        moved = solution._value[position] - best._value[position]
-        return moved if abs(moved) > solution.error_bound + best.error_bound else 0.0
+    gains = {key: gain_over(best, solution)[position] for key, solution in changed.items()}
 
     def swing(name: str) -> float:
-        return float(np.ptp([0, *(gain(changed[name, side]) for side in SIDES)]))
+        return float(np.ptp([0, *(gains[name, side] for side in SIDES)]))
 
     factors = {"down": 1 - change, "up": 1 + change}
     rows = [
@@ -100,7 +97,7 @@ def effects(
             side,
             solution.model.discount if name == "discount" else factors[side],
             solution._value[position],
-            gain(solution),
+            gains[name, side],
             solution._policy[position],
             np.count_nonzero(solution._policy != best._policy),
         )

@@ -160,6 +160,12 @@ def require_solution(value: object, user: str) -> None:
     require(value, Solution, user, "Pass amlib.solve(model).")
 
 
+def gain_over(base: Solution, other: Solution) -> Floats:
+    """How much more `other` is worth in each state; 0 where the error bounds could explain it."""
+    gain = other._value - base._value
+    return np.where(np.abs(gain) > base.error_bound + other.error_bound, gain, 0.0)
+
+
 def side_by_side(tables: dict[str, pd.DataFrame]) -> str:
     """Captioned tables for a notebook, cut short if they are large."""
     shown = "".join(

@@ -17,7 +17,7 @@ from amlib.files.models import load_model
 from amlib.model import Model, require_model, require_one_theta
 from amlib.solvers.independent import solve_independent
 from amlib.solvers.iteration import solve
-from amlib.solvers.solution import actions_in_words
+from amlib.solvers.solution import actions_in_words, gain_over
 
 NUMBERS = ("theta", "discount", "repair_cost_scale")
 RESULTS = ("policy", "value", "benefit", "cost", "life")
@@ -96,8 +96,7 @@ def case_table(model: Model, repair_cost_scale: Any = None) -> dict[str, np.ndar
     else:
         table["independent_action"] = actions_in_words(model, apart.policy.to_numpy())
         table |= {f"independent_{name}": getattr(apart, name).to_numpy() for name in RESULTS}
-        gain = table["value"] - table["independent_value"]
-        table["coordination"] = np.where(gain > best.error_bound + apart.error_bound, gain, 0.0)
+        table["coordination"] = gain_over(apart, best).clip(min=0)
     return {name: np.broadcast_to(column, model.shape).ravel() for name, column in table.items()}
 
 
