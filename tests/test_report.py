@@ -102,7 +102,7 @@ def test_estimation_error_is_shown(report):
         ("uncertain theta", "assumptions", "(5) and (14) cannot be checked"),
         ("two parts", "action", "In quay 5 with crane 1 Repair quay to 1"),
         ("four parts", "action", "Always repair in condition 5"),
-        ("large", "critical", "this model has 6,000"),
+        ("large", "critical", "over 400 states gets no table"),
     ],
 )
 def test_every_kind_of_model_gets_a_whole_page(report, kind, section, words):
@@ -125,14 +125,22 @@ def test_names_stay_text(report):
 
 
 def test_a_thinned_table_keeps_the_chosen_state(report, monkeypatch):
-    monkeypatch.setattr(findings, "MAX_SENSITIVITY_WORK", 0)
+    monkeypatch.setattr(findings, "MAX_REPEATED_WORK", 0)
     model = MODELS["large"]()
     page = report(model, state=(77, 29))
     rows = page.tables["Value in each state"]
     assert len(rows[1]) == 13 and "even spread" in page.text("value")
     shown = next(row for row in rows if row[0] == "77")[rows[1].index("29")]
     assert shown == f"{amlib.solve(model).value.loc[77, 29]:.1f}"
-    assert "too large" in page.text("sensitivity")
+    assert "too large" in page.text("sensitivity") and "too large" in page.text("critical")
+
+
+def test_a_facility_of_four_parts_is_told_what_offer_to_accept(report):
+    model = MODELS["four parts"]()
+    text = report(model, state=(3, 40)).text("critical")
+    offer = float(re.search(r"it is ([\d.]+)", text)[1])
+    below, above = (amlib.solve(model.replace(theta=offer + x)).policy for x in (-0.06, 0.06))
+    assert below.iat[2, 39] > 0 == above.iat[2, 39]
 
 
 @pytest.mark.parametrize("seed", range(4))

@@ -3,6 +3,7 @@ import pytest
 from oracles import PORT, random_model
 
 import amlib
+from amlib.analysis.path import critical_theta_at
 
 
 def test_the_ports_breakpoints():
@@ -62,6 +63,15 @@ def test_against_solve_on_both_sides_of_every_breakpoint(model):
             policies.append(best.policy)
     assert not any(a.equals(b) for a, b in zip(policies[0::3], policies[2::3]))
     assert all(a.equals(b) for a, b in zip(policies[2::3], policies[3::3]))
+
+
+@pytest.mark.parametrize("model", MODELS.values(), ids=MODELS)
+def test_newtons_method_finds_the_critical_theta_of_the_path(model):
+    expected = amlib.theta_path(model).critical.to_numpy()
+    scale = np.abs(expected[np.isfinite(expected)]).max() + 1
+    for position in list(np.ndindex(model.shape))[:: 1 + expected.size // 30]:
+        found = critical_theta_at(model, position)
+        assert found == pytest.approx(expected[position], abs=1e-9 * scale)
 
 
 def test_models_without_a_path_say_why():

@@ -19,7 +19,7 @@ from amlib.solvers.solution import Solution, side_by_side
 
 # The limits count work, not seconds, so that every machine gives the same answer.
 MAX_WORK = 100_000_000
-MAX_PATH_WORK = 1_000_000
+MAX_PATH_WORK = 4_500_000
 FEWEST_DRAWS = 40
 
 
@@ -110,7 +110,7 @@ def uncertainty(
     full : bool
         Lift the limits on time. Without it, draws × M·K·(M + K) is kept within 10⁸ by using only
         the first draws, with a warning. Critical Θ needs a whole path for each draw, and is found
-        only if draws × (M·K)² is within 10⁶: 200 draws of 70 states.
+        only if draws × (M·K)² is within 4.5 million: 200 draws of 150 states.
 
     Raises
     ------

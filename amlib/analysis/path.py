@@ -11,11 +11,12 @@ from amlib.errors import ConvergenceError, ModelError, NotApplicableError
 from amlib.fields import Floats, Ints
 from amlib.model import Model, require_model, state_table, theta_varies
 from amlib.solvers.bellman import TIE, Bellman
-from amlib.solvers.iteration import certified
+from amlib.solvers.iteration import certified, solve
 from amlib.solvers.linear import Totals
 from amlib.solvers.solution import Solution, side_by_side
 
 MAX_PATH_STATES = 2_000
+_MOST_NEWTON_STEPS = 100
 _FLAT = 1e-11  # a slope in Θ that is only rounding
 
 
@@ -135,6 +136,28 @@ def theta_path(model: Model) -> ThetaPath:
     lines = np.array([piece[:2] for piece in reversed(pieces)])
     policies = np.array([piece[2] for piece in reversed(pieces)])
     return ThetaPath(model, np.array(breakpoints[::-1]), lines, policies)
+
+
+def critical_theta_at(model: Model, position: tuple[int, int]) -> float:
+    """The critical Θ of one state, counted from 0, in a few solves of a model of any size.
+
+    What running gains over converting is convex, falling and piecewise linear in Θ. So Newton's
+    method climbs to its zero from below, and ends on it.
+    """
+    m, j = position
+    if np.isinf(model.cost[j]).all():
+        return -np.inf
+    theta = 0.0
+    for _ in range(_MOST_NEWTON_STEPS):
+        bellman = Bellman(model.replace(theta=theta))
+        best = solve(bellman.model)
+        moves = bellman.worth(best._value)[m] - model.cost[j]
+        gain = moves.max() - theta
+        slope = Totals(bellman)(best._policy, (best._policy == 0).astype(float), model.discount)
+        theta += float(gain / (1 - model.discount * bellman.expect(slope)[m, moves.argmax()]))
+        if abs(gain) <= best.error_bound + TIE * bellman.scale(best._value):
+            return theta
+    raise ConvergenceError(f"Rounding hides the critical Θ, near {theta}.")
 
 
 def _refuse_unsuitable(model: Model) -> None:

@@ -11,7 +11,7 @@ import pandas as pd
 from amlib.analysis.assumptions import check_assumptions
 from amlib.analysis.estimation_error import uncertainty, work
 from amlib.analysis.options import option_values
-from amlib.analysis.path import theta_path
+from amlib.analysis.path import critical_theta_at, theta_path
 from amlib.analysis.sensitivity import CHANGE, effects, setting_in_words, solve_changed
 from amlib.errors import NotApplicableError
 from amlib.model import Model, state_position, theta_varies, without_moves
@@ -26,7 +26,7 @@ from amlib.solvers.solution import ACTION_KINDS
 # Limits that keep a report within about a minute.
 MAX_PATH_STATES = 400
 MAX_PLOT_STATES = 150
-MAX_SENSITIVITY_WORK = 200_000_000
+MAX_REPEATED_WORK = 200_000_000
 HORIZONS = (5, 10, 25, 50)
 FIRM = 0.9
 
@@ -136,10 +136,20 @@ class Findings:
                 "offer to vary. The rules above already say in which states to convert."
             )
         if self.kinds.size > MAX_PATH_STATES:
-            raise NotApplicableError(
-                f"The report finds the critical Θ for up to {MAX_PATH_STATES} states, and this "
-                f"model has {self.kinds.size:,}. Try offers one at a time with --theta."
-            )
+            if work(self.model) > MAX_REPEATED_WORK:
+                raise NotApplicableError(
+                    "This model is too large to search for its critical Θ in a report. "
+                    "Try offers one at a time with --theta."
+                )
+            offer = critical_theta_at(self.model, self.at)
+            return {
+                "offer": offer,
+                "forced": np.isinf(offer),
+                "any_forced": False,
+                "any_negative": -np.inf < offer < 0,
+                "grid": None,
+                "most_states": MAX_PATH_STATES,
+            }
         critical = theta_path(self.model).critical.to_numpy()
         return {
             "offer": critical[self.at],
@@ -176,7 +186,7 @@ class Findings:
 
     @part
     def sensitivity(self) -> dict[str, Any]:
-        if work(self.model) > MAX_SENSITIVITY_WORK:
+        if work(self.model) > MAX_REPEATED_WORK:
             raise NotApplicableError(
                 "This model is too large to solve twelve more times for a report. "
                 "In Python, amlib.sensitivity has no such limit."
