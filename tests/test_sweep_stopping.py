@@ -5,7 +5,7 @@ import os
 import signal
 import sys
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import ExitStack
+from contextlib import ExitStack, contextmanager
 from subprocess import DEVNULL, PIPE
 
 import nbformat
@@ -19,6 +19,9 @@ from amlib.running.library import notebook_folder
 
 pytestmark = pytest.mark.skipif(os.name != "posix", reason="uses POSIX signals")
 
+# A test run in the background would pass on its own deafness to Ctrl-C.
+LISTEN = "import signal; signal.signal(signal.SIGINT, signal.default_int_handler); "
+LISTENING = [*AMLIB[:-1], LISTEN + AMLIB[-1]]
 GATED_TABLE = "case,theta,m,j,value,policy\n" + "".join(
     f"theta={theta},{theta},1,1,{2 * theta},0\n" for theta in range(3)
 )
@@ -35,11 +38,8 @@ def test_stop_and_resume(tmp_path, tmp_path_factory, capsys, send, number):
     out, scratch = tmp_path / "runs", tmp_path_factory.mktemp("t")
     command = ["sweep", "--theta", "0:2:1", "--jobs", "2", "--quiet", "--out", str(out)]
     command += ["--notebook", str(gated_notebook(tmp_path))]
-    # A test run in the background would pass on its own deafness to Ctrl-C.
-    listening = "import signal; signal.signal(signal.SIGINT, signal.default_int_handler); "
-    program = [*AMLIB[:-1], listening + AMLIB[-1], *command]
     environment = os.environ | {"TMPDIR": str(scratch)}
-    with running(program, stdout=DEVNULL, stderr=PIPE, env=environment) as process:
+    with running([*LISTENING, *command], stdout=DEVNULL, stderr=PIPE, env=environment) as process:
         until(lambda: started(tmp_path) == [0, 1, 2] and list(out.glob(".parts/*.json")))
         family = process.children(recursive=True)
         assert len(family) == 4  # two workers, each with a kernel
@@ -68,14 +68,16 @@ def test_stop_and_resume(tmp_path, tmp_path_factory, capsys, send, number):
     assert not litter.exists()
 
 
-def test_dask_gives_the_local_table_though_a_worker_is_killed(tmp_path, monkeypatch):
-    pytest.importorskip("distributed")
+@contextmanager
+def dask_cluster(folder):
+    """A scheduler's address, its process, and those of two workers that share no folder."""
+    distributed = pytest.importorskip("distributed")
     loopback = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
-    card = tmp_path / "scheduler.json"
-    with ThreadPoolExecutor(1) as background, ExitStack() as stack:
+    card = folder / "scheduler.json"
+    with ExitStack() as stack:
 
         def dask(name, *arguments):
-            (home := tmp_path / name).mkdir()
+            (home := folder / name).mkdir()
             command = [sys.executable, "-m", "dask", *arguments, *loopback]
             environment = os.environ | {"TMPDIR": str(home)}
             return stack.enter_context(running(command, cwd=home, env=environment, stderr=DEVNULL))
@@ -84,14 +86,36 @@ def test_dask_gives_the_local_table_though_a_worker_is_killed(tmp_path, monkeypa
         until(lambda: card.exists() and card.read_text().endswith("}"))
         address = json.loads(card.read_text())["address"]
         workers = [dask(name, "worker", address, "--nthreads", "1", "--no-nanny") for name in "ab"]
-        from distributed import Client
-
-        with Client(address, set_as_default=False) as client:
+        with distributed.Client(address, set_as_default=False) as client:
             client.wait_for_workers(2, timeout=PATIENCE)
         for process in (scheduler, *workers):
             sockets = [each for each in process.net_connections() if each.status == "LISTEN"]
             assert {each.laddr.ip for each in sockets} == {"127.0.0.1"}
+        yield address, scheduler, workers
 
+
+def test_a_stopped_sweep_leaves_no_kernel_on_dask(tmp_path):
+    command = ["sweep", "--theta", "1,2", "--quiet", "--out", str(tmp_path / "runs")]
+    command += ["--notebook", str(gated_notebook(tmp_path))]
+    with dask_cluster(tmp_path) as (address, _, workers):
+        command += ["--scheduler", address]
+        for number, so_far in ((signal.SIGINT, [1, 2]), (signal.SIGKILL, [1, 1, 2, 2])):
+            with running([*LISTENING, *command], stderr=DEVNULL) as process:
+                until(lambda so_far=so_far: started(tmp_path) == so_far)
+                assert all(worker.children() for worker in workers)
+                process.send_signal(number)
+                process.wait(PATIENCE)
+            until(lambda: not any(worker.children() for worker in workers))
+        (tmp_path / "open").touch()
+        assert main(command) == 0
+    assert amlib.load_sweep(tmp_path / "runs").results["value"].tolist() == [2, 4]
+
+
+def test_dask_gives_the_local_table_though_a_worker_is_killed(tmp_path, monkeypatch):
+    with ThreadPoolExecutor(1) as background, dask_cluster(tmp_path) as cluster:
+        from distributed import Client
+
+        address, scheduler, workers = cluster
         # The real notebook, held up at its start until one worker is dead.
         notebook = nbformat.read(notebook_folder() / "20_case.ipynb", 4)
         gate = nbformat.read(gated_notebook(tmp_path), 4).cells[1]

@@ -4,6 +4,9 @@ import os
 import subprocess
 import sys
 import tempfile
+import threading
+import time
+from collections.abc import Callable
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -16,6 +19,7 @@ from nbclient.exceptions import DeadKernelError
 from papermill.exceptions import PapermillExecutionError
 
 from amlib.files.disk import write_atomically
+from amlib.running.workers import dask_cancellation
 
 _LONGEST_SOCKET_PATH = 100
 
@@ -28,6 +32,7 @@ def _this_python(folder: Path, private: Path) -> type[AsyncKernelManager]:
         "IPYTHONDIR": str(private),  # leaves out the user's start-up scripts
         "TMPDIR": str(private),
     }
+    cancelled = dask_cancellation()
 
     class ThisPython(AsyncKernelManager):
         @cached_property
@@ -42,8 +47,18 @@ def _this_python(folder: Path, private: Path) -> type[AsyncKernelManager]:
                 self.transport, self.ip = "ipc", str(private / "socket")
             quiet = dict.fromkeys(("stdout", "stderr"), subprocess.DEVNULL)
             await super().start_kernel(**options, **quiet, cwd=str(folder), env=environment)
+            if cancelled:
+                kernel = self.provisioner.process  # type: ignore[union-attr]
+                threading.Thread(target=_kill_once, args=(cancelled, kernel), daemon=True).start()
 
     return ThisPython
+
+
+def _kill_once(cancelled: Callable[[], bool], kernel: subprocess.Popen[bytes]) -> None:
+    while kernel.poll() is None:
+        if cancelled():
+            kernel.kill()
+        time.sleep(0.2)
 
 
 def execute(source: Path, parameters: dict[str, Any], folder: Path, target: Path | None) -> Any:

@@ -110,6 +110,20 @@ def cluster(address: str) -> Iterator[Executor]:
         yield client.get_executor(pure=False)
 
 
+def dask_cancellation() -> Callable[[], bool] | None:
+    """Inside a Dask task, a test of whether its client has gone. Dask cannot stop a task itself."""
+    if "distributed" not in sys.modules:
+        return None
+    from distributed import get_worker
+
+    try:
+        worker = get_worker()
+    except ValueError:
+        return None
+    task = worker.state.tasks[worker.get_current_task()]
+    return lambda: task.state == "cancelled"
+
+
 def completed(
     executor: Executor, function: Callable[[Job], Any], jobs: Iterable[Job]
 ) -> Iterator[tuple[Job, Future[Any]]]:
