@@ -46,7 +46,7 @@ def exercise_3(answer: Any) -> str | None:
     return compare(
         answer,
         60 + tax_for_ever,
-        "The offer acts as a yearly rent. What offer makes that rent higher by 2?",
+        "The offer acts as a yearly charge. What offer makes that charge higher by 2?",
         [
             (62, "The tax is paid every year, and the offer is received once."),
             (tax_for_ever, "That is the rise in the offer. Give the offer itself."),

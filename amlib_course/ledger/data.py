@@ -83,8 +83,8 @@ def downward_trend(study: Study) -> Finding:
     return Finding(
         falls[1:].all(),
         f"In the long run the mean of m is {number(later[0])} from m = 1, and {number(later[-1])} "
-        f"from m = 5. It falls from {falls.sum()} of the 5 states, and rises from "
-        f"{above(later, m).sum()}.",
+        f"from m = 5. It falls from {falls.sum()} of the 5 starting states, and rises from "
+        f"{above(later, m).sum()} of them.",
         corrected=falls[-1],
     )
 

@@ -18,7 +18,7 @@ _YEARS = 30
     Slip(
         "the gap closes again at higher offers",
         "Say it of the offers studied, 0 to 120.",
-        "Coordination matters most when conversion is likely but not certain.",
+        "Coordination matters most when conversion is near but not immediate.",
         touches=True,
     ),
 )

@@ -11,7 +11,7 @@ from amlib_course.ledger.study import Case, Study
 
 _LATER_STATE = "Write φ′(n), at the state of conversion, for φ′(m) inside the sum."
 _WHOSE_SLIP = (
-    "The same letter stands in (50b) and (51), while the ψ̃ beside it has the right one, so we take "
+    "The same letter stands in (50b) and (51), and the ψ̃ in (51) has the right one, so we take "
     "the slip to be the paper's. We have only a machine-read copy, so the printed page may differ."
 )
 
@@ -75,7 +75,7 @@ def equation_50a(study: Study) -> Finding:
     return Finding(
         _all(agree),
         f"True in {share(agree)} states that run. Like (50b) and (51), it is for those states "
-        "only: (48) starts from one.",
+        "only: (48) starts in a state that runs.",
     )
 
 
@@ -137,7 +137,7 @@ def equation_51(study: Study) -> Finding:
     return _both_readings(study, "Δ̂", [c.apart.value - study.perpetual for c in study.cases], *sums)
 
 
-@claim("§4(4), (52)", "The whole gain Δ = Ψ − Ψ′ is the option value plus coordination, Δ̂ + V.")
+@claim("§4(4), (52)", "The option's value in the integrated model, Δ = Ψ − Ψ′, is Δ̂ + V.")
 def equation_52(study: Study) -> Finding:
     sums = [_option(study, case, printed=False) + case.coordination for case in study.cases]
     gains = [case.best.value - study.perpetual for case in study.cases]

@@ -199,8 +199,8 @@ _STACK_SLIP = Slip(
     "the bars cannot stack at Θ = 120",
     "Read Θ = 60, in the caption and in the text.",
     "What the text draws from the figure, at (3, 3), is true at both offers. The same paragraph "
-    "cites Figure 5, which is Θ = 60; but a misprint in π could be the cause instead (notebook "
-    "11). We have not seen the printed picture.",
+    "cites Figure 5, which is Θ = 60, though also Figure 7, which is Θ = 0. A misprint in π could "
+    "be the cause instead (notebook 11). We have not seen the printed picture.",
 )
 
 
