@@ -12,11 +12,10 @@ from amlib.cells import (
     distinct_texts,
     is_blank,
     is_number,
-    tidy,
     tidy_all,
-    to_numbers,
 )
-from amlib.errors import ModelError, warn
+from amlib.errors import ModelError
+from amlib.numeric_dates import NOT_A_DATE, numbers_or_dates
 
 _ORDERS = ("dmy", "mdy", "ymd")
 # Each era's spellings, its first year and its length. Plans drawn up before 2019 count on in
@@ -51,7 +50,7 @@ _CLOCK = re.compile(
     r" ?([ap]m)? ?(?:z|utc|[-+]\d\d:?\d*)?$"
 )
 _ISO = re.compile(r"\d{4}-\d\d-\d\d(?:[ T]\d\d:\d\d(?::\d\d(?:\.\d+)?)?)?", re.ASCII)
-_NOT_A_DATE = "is not a date or a year. Write it like 2020-04-03, or leave the cell empty."
+_FISCAL_YEAR = re.compile(r"(?:fy ?)?(\d{4}) ?[-/] ?(\d\d|\d{4})", re.IGNORECASE)
 
 
 def to_years(values: pd.Series, what: str, date_order: str | None = None) -> np.ndarray:
@@ -93,7 +92,7 @@ def _times(values: pd.Series, what: str, date_order: str | None) -> np.ndarray:
     if values.dtype.kind == "M":
         return values.dt.tz_localize(None).to_numpy().astype("datetime64[s]")
     if values.dtype.kind in "biuf" or _mostly_numbers(values):
-        return _numbers_or_dates(values, what)
+        return numbers_or_dates(values, what)
     return _written_dates(values, what, date_order)
 
 
@@ -113,34 +112,9 @@ def _mostly_numbers(values: pd.Series) -> bool:
     return numbers >= others
 
 
-def _numbers_or_dates(values: pd.Series, what: str) -> np.ndarray:
-    numbers = to_numbers(values, what)
-    known = numbers[~np.isnan(numbers)]
-    if not known.size:
-        return numbers
-    low, high = known.min(), known.max()
-    if low >= 20_000 and high < 60_000:  # 1954 to 2064, as a spreadsheet counts days
-        if re.search("date|datum|日", tidy(values.name).casefold()):
-            seconds = np.round(numbers * 86_400).astype("timedelta64[s]")
-            return np.datetime64("1899-12-30") + seconds
-        warn(
-            f"{what}: {known[0]:g} is taken as a plain number, but looks like a spreadsheet's "
-            "day number. If it is one, format the column as dates and save the file again."
-        )
-    days = low >= 1800_00_00 and high < 2200_00_00
-    months = low >= 1800_00 and high < 2200_00 and np.isin(known % 100, range(1, 13)).all()
-    if (days or months) and (known % 1 == 0).all():
-        codes, distinct = pd.factorize(numbers)
-        moments = np.array([_read(f"{n:.0f}", "ymd") for n in distinct] + [None], "datetime64[s]")
-        wrong = np.isnat(moments[codes]) & (codes >= 0)
-        if wrong.any():
-            raise cell_error(values, wrong, what, _NOT_A_DATE)
-        return moments[codes]
-    return numbers
-
-
 def _written_dates(values: pd.Series, what: str, date_order: str | None) -> np.ndarray:
     codes, distinct = distinct_texts(values)
+    distinct = _without_fiscal_ends(distinct)
     texts = np.array(distinct, dtype=object)
     moments = np.full(len(texts), "NaT", dtype="datetime64[s]")
     iso = np.array([_ISO.fullmatch(text) is not None for text in distinct], dtype=bool)
@@ -160,7 +134,7 @@ def _written_dates(values: pd.Series, what: str, date_order: str | None) -> np.n
         hopeless = np.all(list(failures.values()), axis=0)
         if hopeless.any():
             told = f" The date order was given as {date_order}." if date_order else ""
-            raise error(hopeless, _NOT_A_DATE + told)
+            raise error(hopeless, NOT_A_DATE + told)
         likeliest = min(failures, key=lambda order: failures[order].sum())
         problem = f"does not fit the order of the other dates ({likeliest}). Write all alike."
         raise error(failures[likeliest], problem)
@@ -175,6 +149,18 @@ def _written_dates(values: pd.Series, what: str, date_order: str | None) -> np.n
         )
     moments[rest] = chosen
     return moments[codes]
+
+
+def _without_fiscal_ends(texts: list[str]) -> list[str]:
+    """1995/96 as 1995, if the whole column is so. One 2011-12 alone is a month."""
+    starts = {}
+    for text in texts:
+        span = _FISCAL_YEAR.fullmatch(text)
+        if span and str(int(span[1]) + 1).endswith(span[2]):
+            starts[text] = span[1]
+        elif not is_blank(text):
+            return texts
+    return [starts.get(text, text) for text in texts] if len(starts) > 1 else texts
 
 
 def _read(text: str, order: str) -> np.datetime64 | None:

@@ -88,6 +88,11 @@ def discount(value: Any) -> float:
 
 def cost(value: Any) -> Floats:
     """The cost of each move, with +inf where it is not allowed. Rows may stop short."""
+    if sparse.issparse(value):
+        raise ModelError(
+            "cost is sparse, so a move that is not allowed would look free. "
+            "Give a full table, with None for those moves."
+        )
     if isinstance(value, list | tuple) and all(isinstance(row, list | tuple) for row in value):
         refuse_oversize_table("cost", len(value) ** 2)
         value = [[*row, *[None] * (len(value) - len(row))] for row in value]
@@ -149,6 +154,8 @@ def _numbers(name: str, value: Any) -> Floats:
     refuse_oversize_table(name, int(np.prod(shape_of(value), dtype=float)))
     if sparse.issparse(value):
         value = value.toarray()
+    elif np.ma.is_masked(value):
+        value = value.astype(object).filled(np.nan)
     elif isinstance(value, pd.DataFrame | pd.Series):
         value = value.to_numpy(dtype=object, na_value=np.nan) if _has_gaps(value) else value.values
     try:

@@ -138,7 +138,7 @@ class Model:
             (fields.shape_of(everything["economy"]) or (0,))[0],
             (fields.shape_of(everything["deterioration"]) or (0,))[-1],
         )
-        for field, value in _matched_by_label(given).items():
+        for field, value in _matched_by_label(given, everything).items():
             object.__setattr__(self, field, _CHECKS[field](value))
         self._check_shapes()
         stuck = without_moves(self)
@@ -273,11 +273,16 @@ def state_position(model: Model, state: Any) -> tuple[int, int]:
     )
 
 
-def _matched_by_label(given: dict[str, Any]) -> dict[str, Any]:
-    economies, conditions = (
-        given[field].index if isinstance(given.get(field), pd.DataFrame) else None
-        for field in ("economy", "deterioration")
-    )
+def _matched_by_label(given: dict[str, Any], everything: dict[str, Any]) -> dict[str, Any]:
+    def order(table: str, names: str) -> pd.Index | None:
+        if isinstance(given.get(table), pd.DataFrame):
+            return given[table].index
+        labelled = any(isinstance(value, pd.DataFrame | pd.Series) for value in given.values())
+        listed = isinstance(everything[names], list | tuple | pd.Index)
+        return pd.Index(everything[names]) if labelled and listed else None
+
+    economies = order("economy", "economy_names")
+    conditions = order("deterioration", "condition_names")
     cost_rows = given["cost"].index if isinstance(given.get("cost"), pd.DataFrame) else None
     axes = {
         "economy": (economies, economies),

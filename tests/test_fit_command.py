@@ -55,6 +55,7 @@ def test_the_fit_is_printed_with_what_was_left_out(run):
         assert part in text
 
 
+@pytest.mark.filterwarnings("default:P is for a period of 2 years")
 def test_json_is_alone_on_standard_output(run):
     result = json.loads(run(f"{DECKS} --json --interval 2 {INTO}"))
     np.testing.assert_allclose(result["rates"], DECK_RATES, atol=6e-7)

@@ -10,7 +10,7 @@ import pytest
 import amlib
 
 PACKAGE = Path(amlib.__file__).parent
-TEXT = {"errors", "cells", "dates", "version"}
+TEXT = {"errors", "cells", "dates", "numeric_dates", "version"}
 MODEL = TEXT | {"fields", "labels", "model", "builders"}
 ANALYSIS = MODEL | {"solvers", "analysis"}
 PLOTS = ANALYSIS | {"estimation", "plots"}

@@ -19,8 +19,11 @@ from amlib.estimation.pairs import IMPROVED
 from amlib.estimation.summary import format_number
 from amlib.files.disk import write_atomically
 from amlib.files.draws import FIELDS, draws_path, load_draws, save_draws
-from amlib.files.models import load_model, save_model
+from amlib.files.models import MAX_BYTES, load_model, save_model
+from amlib.files.sheets import Workbook, is_workbook
 from amlib.files.table import read_table
+from amlib.files.text import read_bytes
+from amlib.files.workbook_reader import other_sheets
 from amlib.model import Model
 
 DRAWS = 200
@@ -81,6 +84,13 @@ def _check_targets(options: Namespace) -> None:
             raise ModelError(f"{path} holds your records. Choose another name to write to.")
         if path.exists() and not options.force:
             raise ModelError(f"{path} exists. Choose another name, or give --force to replace it.")
+    if options.out and options.out.exists():
+        data = read_bytes(options.out, MAX_BYTES)
+        for title in other_sheets(Workbook(data, options.out.name)) if is_workbook(data) else []:
+            raise ModelError(
+                f"{options.out} has a sheet {title!r} that is no part of a model, and would be "
+                "lost. Choose another name for --out."
+            )
 
 
 def _fit_hazard(records: pd.DataFrame, options: Namespace) -> HazardFit:
@@ -162,6 +172,11 @@ def _with_hazard(
             )
     if options.covariates and not options.at:
         warn("P is that of a facility with the mean covariates. For yours, give --at COLUMN=VALUE.")
+    if interval != 1:
+        warn(
+            f"P is for a period of {interval:g} years. The model's discount, benefits, costs and "
+            "economy must be for that period too: they were not changed."
+        )
     names = model.condition_names or range(1, model.shape[1] + 1)
     meaning = ", ".join(f"{name} = {rating}" for name, rating in zip(names, fit.conditions))
     changed = model.replace(deterioration=fit.transition(interval))
@@ -173,6 +188,12 @@ def _with_demand(model: Model, fit: DemandFit, options: Namespace) -> tuple[Mode
         raise ModelError(
             f"The economic states of {options.model} stand for more than demand. "
             "Put the estimate into the model that it was built from."
+        )
+    falling = np.mean(model.benefit[0]) > np.mean(model.benefit[-1])
+    if falling and (options.keep_benefits or model.economy_names):
+        warn(
+            f"{options.model} lists its best economic state first, but the fit runs from the "
+            "lowest demand to the highest. Reverse the model's benefits and names, and fit again."
         )
     if options.keep_benefits:
         return model.replace(economy=fit.economy), "new economy"

@@ -7,13 +7,24 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from amlib.cells import distinct_texts, find_column, is_blank, label_key, row_name, tidy
+from amlib.cells import (
+    cell_error,
+    distinct_texts,
+    find_column,
+    is_blank,
+    label_key,
+    parse_number,
+    row_name,
+    tidy,
+)
 from amlib.dates import to_years
 from amlib.errors import ModelError, warn
 
 MAX_CONDITIONS = 20
 NOT_APPLICABLE = "n"  # as the US National Bridge Inventory writes it
 SHOWN_RATINGS = 8
+LONGEST_GAP = 75  # years; a longer one is more likely a placeholder, such as 1900-01-01
+DITTO_MARKS = {"〃", "同上", "同", '"', "”", "''", "′′", "ditto", "do."}
 
 IMPROVED = "the rating improved (a repair)"
 
@@ -112,6 +123,7 @@ def make_pairs(
         alone = ~(np.append(follows, False) | np.append(False, follows))
         account.note("the facility's only usable inspection", rows[alone])
     earlier, later = rows[:-1][follows], rows[1:][follows]
+    _doubt_long_gaps(times, years, earlier, later)
     improved = condition[later] < condition[earlier]
     account.note(IMPROVED, later[improved], "pairs")
     unknown = np.isnan(covariates[:, earlier]).any(axis=0) & ~improved
@@ -148,6 +160,9 @@ def _facilities(ids: pd.Series) -> np.ndarray:
     if ids.dtype.kind in "iuf":
         return pd.factorize(ids)[0]
     codes, texts = distinct_texts(ids)
+    if (ditto := np.array([text.lower() in DITTO_MARKS for text in texts], bool)[codes]).any():
+        problem = "is a ditto mark. Write the facility's id in every row."
+        raise cell_error(ids, ditto, f"column {ids.name!r}", problem)
     return pd.factorize(
         np.array([None if is_blank(text) else text for text in texts], dtype=object)
     )[0][codes]
@@ -157,13 +172,38 @@ def _conditions(ratings: pd.Series, scale: Scale) -> tuple[np.ndarray, str]:
     """Each row's condition (−1 if it has no rating, −2 if unlisted), and the unlisted ratings."""
     codes, texts = distinct_texts(ratings)
     keys = [label_key(text) for text in texts]
+    # A reader may have turned 1,5 or 01 into a number, while `order` spells it as the file did.
+    position = {_as_number(key): k for key, k in scale.position.items()} | scale.position
     found = [
-        scale.position.get(key, -1 if is_blank(key) or key == NOT_APPLICABLE else -2)
+        position.get(
+            key if key in position else _as_number(key),
+            -1 if is_blank(key) or key == NOT_APPLICABLE else -2,
+        )
         for key in keys
     ]
     unlisted = sorted({text[:20] for text, k in zip(texts, found) if k == -2})
     shown = [*map(repr, unlisted[:SHOWN_RATINGS]), *["…"] * (len(unlisted) > SHOWN_RATINGS)]
     return np.array(found, dtype=int)[codes], ", ".join(shown)
+
+
+def _as_number(key: str) -> str:
+    """One spelling for all the ratings that are the same number."""
+    number = parse_number(key.replace(",", ".")) if key[:1].isdecimal() else None
+    return key if number is None or key.endswith("-") else f"{number:.15g}"
+
+
+def _doubt_long_gaps(
+    times: pd.Series, years: np.ndarray, earlier: np.ndarray, later: np.ndarray
+) -> None:
+    gaps = years[later] - years[earlier]
+    calendar = gaps.size and years[earlier].min() >= 1700 and years[later].max() < 2251
+    if calendar and gaps.max() > LONGEST_GAP:
+        first, second = (row_name(times, int(rows[gaps.argmax()])) for rows in (earlier, later))
+        warn(
+            f"Two inspections of one facility are {gaps.max():.0f} years apart: {first} and "
+            f"{second}. If one time is a slip or stands for 'unknown', mend it or empty the cell, "
+            "or the rates will be too low."
+        )
 
 
 def _without_duplicates(

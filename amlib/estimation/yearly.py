@@ -37,10 +37,13 @@ def yearly_demand(
     """Demand by year, and a sentence for each thing that was done or left out on the way."""
     values, times = _columns(series, demand, time)
     amounts = to_numbers(values, f"column {values.name!r}")
+    notes = []
+    if len(times) == 2 and times[0].isna().mean() >= 0.5:  # as a pivot table writes its years
+        times[0] = times[0].ffill()
+        notes.append("A row with no year was given the year above it.")
     months, days = _moments(times, date_order)
     rows = pd.DataFrame({"amount": amounts, "month": months, "day": days})
 
-    notes = []
     blank = rows.isna().any(axis=1).to_numpy()
     repeated = rows.duplicated().to_numpy() & ~blank
     for wrong, reason in ((blank, "no time or no demand"), (repeated, "duplicate of another row")):
@@ -57,6 +60,9 @@ def yearly_demand(
         )
 
     spacing, needed = _spacing(rows)
+    if needed > 1 and (padding := _final_zeros(rows)).any():
+        notes.append(f"Left out the last {padding.sum():,} row(s): zeros, taken as not yet known.")
+        rows = rows[~padding]
     years = rows.groupby((rows["month"] // 12).astype(int).rename("year"))["amount"]
     counts = years.size()
     if (counts > needed + (needed > 12)).any():
@@ -85,6 +91,10 @@ def _columns(series: Any, demand: Hashable | None, time: Any) -> tuple[pd.Series
                 "its column. For a file, pass amlib.read_table(path)."
             )
         values = pd.Series(series, name=getattr(series, "name", None) or "demand")
+        if isinstance(values.index, pd.MultiIndex):
+            if values.index.nlevels != 2:
+                raise ModelError("series must be indexed by time alone, or by year and month.")
+            return values, [column for _, column in values.index.to_frame(index=False).items()]
         index = (
             values.index + 1 if values.index.equals(pd.RangeIndex(len(values))) else values.index
         )
@@ -152,6 +162,13 @@ def _months_into_year(column: pd.Series) -> np.ndarray:
         raise cell_error(column, numbers == 0, f"column {column.name!r}", problem)
     quarters = name_key(column.name) not in MONTH_HEADINGS and not (numbers > 4).any()
     return (numbers - 1) * (3 if quarters else 1)
+
+
+def _final_zeros(rows: pd.DataFrame) -> pd.Series:
+    """The zeros that end a series which has no others, as formulas show the months to come."""
+    zero = rows["amount"] == 0
+    ordered = zero[rows.sort_values(["month", "day"]).index]
+    return zero & (ordered.is_monotonic_increasing and not zero.all())
 
 
 def _spacing(rows: pd.DataFrame) -> tuple[str, int]:

@@ -2,6 +2,7 @@
 
 import csv
 import re
+import statistics
 from collections import Counter
 from io import StringIO
 
@@ -9,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 from amlib.errors import ModelError
+from amlib.files.layout import is_data
 
 MAX_CELLS = 50_000_000
 MAX_COLUMNS = 2_000
@@ -49,7 +51,10 @@ def split_cells(text: str, name: str) -> tuple[np.ndarray, str, list[int]]:
                 skipinitialspace=True,
                 low_memory=False,
             )
-            return cells.to_numpy()[1:], separator, lengths
+            table = cells.to_numpy()[1:]
+            if '"' in text and len(table) < text.rstrip("\n").count("\n") + 1:
+                _refuse_swallowed_rows(table, separator, statistics.mode(lengths), name)
+            return table, separator, lengths
         except pd.errors.ParserError as error:
             if longer := re.search(r"saw (\d+)", str(error)):
                 width = max(int(longer[1]), width + 1)
@@ -60,6 +65,22 @@ def split_cells(text: str, name: str) -> tuple[np.ndarray, str, list[int]]:
                 if row
                 else f"{name} cannot be read as CSV. Save it again as CSV or .xlsx."
             ) from error
+
+
+def _refuse_swallowed_rows(table: np.ndarray, separator: str, width: int, name: str) -> None:
+    """Two stray quotation marks make one cell of all the rows between them."""
+    for position, cell in enumerate(table.flat):
+        if "\n" in cell:
+            row, column = divmod(position, table.shape[1])
+            first, *later = (line.split(separator) for line in cell.split("\n"))
+            if len(first) >= width - column and any(
+                len(line) > max(column, 1) and any(is_data(text.strip()) for text in line)
+                for line in later
+            ):
+                raise ModelError(
+                    f'{name}, row {row + 1}: a quotation mark (") opens, and takes the next '
+                    f"{len(later):,} row(s) into one cell. Remove it, or save the table as .xlsx."
+                )
 
 
 def _first_rows(text: str, separator: str) -> list[list[str]]:

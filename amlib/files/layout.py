@@ -5,10 +5,11 @@ from itertools import islice, pairwise
 
 import numpy as np
 
-from amlib.cells import is_blank, is_number, tidy
+from amlib.cells import is_blank, is_number, name_key, tidy
 from amlib.errors import ModelError, warn
 
 _TOTAL = re.compile(r"((grand )?totals?|sum|summe|gesamt|合計|総計|計):?", re.IGNORECASE)
+_TIME_HEADING = re.compile(r".*(year|date|month|quarter|period|time|jahr|datum|年度?|月|日付?)")
 _NOTE = re.compile(r"(source|notes?)\b|[#*※注]|出典|出所|資料|備考", re.IGNORECASE)
 
 
@@ -19,7 +20,7 @@ def find_header(cells: np.ndarray, name: str) -> int:
     if not rows:
         raise ModelError(f"{name} is empty.")
     header = _spanning_row(rows)
-    if all(map(_is_data, rows[header])):
+    if all(map(is_data, rows[header])):
         raise ModelError(
             f"{name}, row {header + 1} holds data where headings should be. "
             "Add a row above it that names each column."
@@ -28,7 +29,7 @@ def find_header(cells: np.ndarray, name: str) -> int:
 
 
 def _spanning_row(rows: dict[int, list[str]]) -> int:
-    with_data = {r for r, row in rows.items() if any(map(_is_data, row))}
+    with_data = {r for r, row in rows.items() if any(map(is_data, row))}
     wide = [r for r, row in rows.items() if len(row) > 1]
     if not wide:  # One column: the heading is the last text before the numbers.
         return next((r for r, below in pairwise(rows) if below in with_data), min(rows))
@@ -42,7 +43,16 @@ def _spanning_row(rows: dict[int, list[str]]) -> int:
     for r in later[: 8 if width == 2 else 1]:
         if r - 1 not in rows and r not in with_data and r + 1 in with_data:
             return header if rows[r] == rows[header] or _is_units(rows[r]) else r
+    # With no empty row, the lower of two such lines must show that it is no row of units.
+    for r in later[:1]:
+        over_data = r not in with_data and r + 1 in with_data and not _is_units(rows[r])
+        if over_data and _names_time(rows[r]) and not _names_time(rows[header]):
+            return r
     return header
+
+
+def _names_time(row: list[str]) -> bool:
+    return any(_TIME_HEADING.fullmatch(name_key(text)) for text in row)
 
 
 def data_rows(cells: np.ndarray, rows: np.ndarray, name: str) -> np.ndarray:
@@ -53,7 +63,7 @@ def data_rows(cells: np.ndarray, rows: np.ndarray, name: str) -> np.ndarray:
     end = len(rows)
     while end > 1:
         first, last = _texts(cells[rows[0]]), _texts(cells[rows[end - 1]])
-        alone = len(last) == 1 < len(first) and not _is_data(last[0])
+        alone = len(last) == 1 < len(first) and not is_data(last[0])
         set_apart = rows[end - 1] - rows[end - 2] > 1
         total = _TOTAL.fullmatch(last[0]) and not _TOTAL.fullmatch(first[0])
         if not (total or (alone and (set_apart or _NOTE.match(last[0])))):
@@ -71,7 +81,7 @@ def _lies_over_data(row: np.ndarray, below: np.ndarray) -> bool:
     """Whether a row holds only units: words over numbers, with nothing to name a record."""
     pairs = [(tidy(cell), tidy(under)) for cell, under in zip(row, below) if tidy(cell)]
     return len(row) > 1 and all(
-        not _is_data(text) and (_is_units([text]) or _is_data(under)) for text, under in pairs
+        not is_data(text) and (_is_units([text]) or is_data(under)) for text, under in pairs
     )
 
 
@@ -79,7 +89,8 @@ def _texts(row: np.ndarray) -> list[str]:
     return [text for text in map(tidy, row) if text]
 
 
-def _is_data(text: str) -> bool:
+def is_data(text: str) -> bool:
+    """Whether a cell is a number or a date, and so no heading."""
     return is_number(text) or re.match(r"\d+[-/.]\d", text) is not None
 
 

@@ -14,6 +14,7 @@ FORMAT = 1
 SETTINGS = ("format", "name", "unit", "discount", "theta")
 TABLES = ("benefit", "cost", "economy", "deterioration")
 NAMES = ("economy_names", "condition_names")
+INSTRUCTIONS = "instructions"  # a sheet that is written, and never read
 NOT_ALLOWED = "-"
 UNNAMED = "(no name)"
 EXPLANATIONS = {

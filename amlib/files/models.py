@@ -39,18 +39,40 @@ def load_model(path: str | PathLike[str]) -> Model:
         )
     else:
         model = from_toml(decode(data, path.name, None, "Save it as UTF-8."), path.name)
-    if 0 < (discount := model.discount) < 0.1:
+    doubt_discount(model.discount, f"{path.name}: ")
+    _doubt_costs(model, path.name)
+    return model
+
+
+def doubt_discount(discount: float, place: str = "") -> None:
+    """Warn of a discount factor that looks like an interest rate."""
+    if 0 < discount < 0.1:
         warn(
-            f"{path.name}: discount is {discount:g}, so the future counts for almost nothing. "
+            f"{place}discount is {discount:g}, so the future counts for almost nothing. "
             f"For interest of {100 * discount:g}%, give {1 / (1 + discount):.4f}."
         )
+
+
+def _doubt_costs(model: Model, name: str) -> None:
+    """Warn of cost tables that are sound, but more likely typed by mistake."""
     # In the worst condition that is a fair way to say "failure ends it". Elsewhere it is a slip.
     for j in np.flatnonzero(without_moves(model)[:-1])[:1]:
         warn(
-            f"{path.name}: cost row {j + 1} allows no move, so that condition is always converted. "
+            f"{name}: cost row {j + 1} allows no move, so that condition is always converted. "
             "If it may be left as it is, put a period's upkeep, or 0, on the diagonal."
         )
-    return model
+    above = np.triu_indices(model.shape[1], 1)
+    worsening, repairs = model.cost[above], model.cost.T[above]
+    if not worsening.any() and repairs.any():
+        warn(
+            f"{name}: cost allows every move to a worse condition, free of charge. "
+            "If those moves cannot be made, type - in place of 0 above the diagonal."
+        )
+    elif np.isinf(repairs).all() and np.isfinite(worsening).any():
+        warn(
+            f"{name}: cost allows moves to worse conditions, but no repair. If it is transposed, "
+            "put the observed condition down the side, and the one after repair across the top."
+        )
 
 
 def save_model(model: Model, path: str | PathLike[str]) -> None:

@@ -12,6 +12,7 @@ from amlib.files import model_format as form
 from amlib.files.sheets import Workbook
 
 _ASIDE = re.compile(r"(row)?(sum|total|check)|notes?|comments?|remarks?|合計|計|備考")
+_CAPTION = re.compile(r"(source|units?|notes?|出典|出所|単位|備考|注):")
 _MENDS = {
     "cost": " Type a cost, or - for a move that is not allowed.",
     "economy": " Type a probability, such as 0.25 or 25%.",
@@ -32,6 +33,11 @@ class SheetTable:
             r: [c for c, cell in enumerate(row) if _is_filled(cell)]
             for r, row in enumerate(self._grid)
         }
+        for r, columns in filled.items():
+            if field not in ("settings", *form.NAMES) and len(columns) == 2:
+                caption, remark = (self._grid[r][c] for c in columns)
+                if _CAPTION.fullmatch(name_key(caption)) and form.number_in(remark) is None:
+                    filled[r] = []
         wide = [r for r, columns in filled.items() if len(columns) > 1]
         if not wide:
             raise self.error(None, None, "there is no table. It needs headings, labels and values.")

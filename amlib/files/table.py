@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from amlib.cells import name_key, record_source, tidy
-from amlib.errors import ModelError, did_you_mean
+from amlib.errors import ModelError, did_you_mean, warn
 from amlib.files.columns import Column
 from amlib.files.delimited import split_cells
 from amlib.files.disk import as_path
@@ -117,6 +117,11 @@ def _fill(
         mark = decimal or column.mark or agreed
         if mark is None and separator != ",":
             column.refuse_doubt(heading, frame, ".," if separator == ";" else ",")
+        if mark is None and separator == "\t" and len(named) > 1:
+            try:
+                column.refuse_doubt(heading, frame, ".")
+            except ModelError as doubt:  # Between tabs, a point is most often the decimal mark.
+                warn(f"{doubt} It was read as a decimal point.")
         numbers = column.as_numbers(heading, mark or ".")
         values = column.as_text().infer_objects() if numbers is None else numbers
         with warnings.catch_warnings(action="ignore", category=pd.errors.PerformanceWarning):

@@ -16,6 +16,8 @@ from amlib.model import Model
 
 _REQUIRED = ("settings", *form.TABLES)
 _OPTIONAL = ("theta", *form.NAMES)
+_UNKNOWN = ("#n/a", "?", "nan")  # a failed look-up is not the same as no value
+_NOTES = re.compile("note|comment|memo")
 # How `Model` begins a message about one part of a field.
 _FIELD_AND_PLACE = re.compile(
     r"(\w+)(?: economic state (\d+),)?(?: (row|entry) (\d+))?(?:, column (\d+))?"
@@ -73,11 +75,17 @@ def from_workbook(book: Workbook) -> Model:
         raise ModelError(f"{place}: {error}") from None
 
 
+def other_sheets(book: Workbook) -> list[str]:
+    """The titles of the user's own sheets, which are no part of the model."""
+    ours = set(map(name_key, (*_REQUIRED, *_OPTIONAL, form.INSTRUCTIONS)))
+    return [title for title in book.all_titles if name_key(title) not in ours]
+
+
 def _table(book: Workbook, field: str) -> SheetTable | None:
     titles = {name_key(title): title for title in book.all_titles}
     if name_key(field) in titles:
         return SheetTable(book, titles[name_key(field)], field)
-    others = titles.keys() - map(name_key, _REQUIRED + _OPTIONAL)
+    others = [name_key(title) for title in other_sheets(book) if not _NOTES.search(title.lower())]
     for near in get_close_matches(name_key(field), others, n=1, cutoff=0.8):
         raise ModelError(
             f"{book.name}: a model has no sheet {titles[near]!r}. Did you mean {field!r}?"
@@ -108,7 +116,7 @@ def _settings(table: SheetTable) -> tuple[dict[str, Any], dict[str, int]]:
             raise table.error(row, 0, f"{key} is set twice. Delete one of the rows.")
         if key in ("name", "unit"):
             given[key] = text
-        elif key != "format" and not is_blank(text):
+        elif key != "format" and (not is_blank(text) or name_key(text) in _UNKNOWN):
             given[key] = form.number_in(table.cell(row, 1))
             if given[key] is None:
                 raise table.error(row, 1, f"{form.not_a_number(text)} {form.EXPLANATIONS[key]}")

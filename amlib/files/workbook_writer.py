@@ -67,7 +67,7 @@ def to_workbook(model: Model) -> bytes:
     sheets = list(_sheets(model))
     book = Workbook(write_only=True)
     book.properties.creator = "amlib"
-    first = book.create_sheet("instructions")
+    first = book.create_sheet(form.INSTRUCTIONS)
     first.sheet_view.showGridLines = False
     first.column_dimensions["A"].width = 95
     first.append([_cell(first, "A model for amlib", font=_TITLE)])

@@ -21,6 +21,7 @@ MAX_CASES = 50_000
 _LONGEST_NAME = 120
 _OUTPUTS = ("figures_dir", "results_file")
 _BETWEEN_FILES = re.compile(r"(?:(?<=\.toml|\.xlsx)|(?<=\bnone|\bnull))\s*[,，、]\s*", re.I)
+_THOUSANDS = "has a thousands comma. Write 1000: commas separate the values."
 _GRID_FORM = "Give one line a parameter, such as `theta: 0:300:20` or `discount: [0.94, 0.96]`."
 
 
@@ -47,6 +48,9 @@ def read_grid(path: str | PathLike[str]) -> list[tuple[str, list[Any]]]:
         items = node.value if isinstance(node, yaml.SequenceNode) else [node]
         if not all(isinstance(each, yaml.ScalarNode) and each.value for each in (key, *items)):
             raise ModelError(f"{path.name}, line {key.start_mark.line + 1}: {_GRID_FORM}")
+        typed = text[node.start_mark.index : node.end_mark.index]
+        if isinstance(node, yaml.SequenceNode) and re.search(r"\d,0\d\d\b", typed):
+            raise ModelError(f"{path.name}: {key.value} {_THOUSANDS}")
         values = [None if item.value == "~" else item.value for item in items]
         if _spelling(key.value) == "model_file":
             files = [file for value in values for file in _model_files(value)]
@@ -102,7 +106,7 @@ def _values(name: str, given: Any, wants_text: bool) -> list[Any]:
     elif isinstance(given, str):
         given = re.split("[,，、]", given)
         if any(re.fullmatch(r"0\d\d(:.*)?", item) for item in given[1:]) and not wants_text:
-            raise ModelError(f"{name} has a thousands comma. Write 1000: commas part the values.")
+            raise ModelError(f"{name} {_THOUSANDS}")
     elif not isinstance(given, Iterable) or getattr(given, "ndim", 1) == 0:
         given = [given]
     elif isinstance(given, Mapping):

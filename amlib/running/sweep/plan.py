@@ -13,7 +13,7 @@ from typing import Any
 from amlib.builders import port_case
 from amlib.errors import ModelError
 from amlib.files.model_toml import to_toml
-from amlib.files.models import MAX_BYTES, load_model
+from amlib.files.models import MAX_BYTES, doubt_discount, load_model
 from amlib.files.text import read_bytes
 from amlib.model import Model
 from amlib.running.library import notebook_folder
@@ -60,6 +60,9 @@ def make_plan(
     axes = axes_of(given, defaults)
     if "model_file" not in axes and isinstance(defaults.get("model_file"), str):
         axes["model_file"] = [path.parent / defaults["model_file"]]
+
+    # A range that runs from low factors to high ones is meant.
+    doubt_discount(max((x for x in axes.get("discount", []) if x is not None), default=0))
 
     files: dict[str, bytes] = {}
     loaded = [_take_model(each, files) for each in axes.get("model_file", [None])]
