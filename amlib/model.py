@@ -283,15 +283,16 @@ def _matched_by_label(given: dict[str, Any], everything: dict[str, Any]) -> dict
 
     economies = order("economy", "economy_names")
     conditions = order("deterioration", "condition_names")
-    cost_rows = given["cost"].index if isinstance(given.get("cost"), pd.DataFrame) else None
     axes = {
         "economy": (economies, economies),
         "deterioration": (conditions, conditions),
-        "cost": (conditions, cost_rows if conditions is None else conditions),
+        "cost": (conditions, conditions),
         "benefit": (economies, conditions),
         "theta": (economies, None),
     }
     matched = {f: labels.aligned(value, *axes.get(f, (None, None))) for f, value in given.items()}
+    if isinstance(cost := matched.get("cost"), pd.DataFrame):
+        matched["cost"] = labels.aligned(cost, None, cost.index)
     if isinstance(benefit := matched.get("benefit"), pd.DataFrame) and benefit.shape[1] == 1:
         matched["benefit"] = benefit.iloc[:, 0]
     return matched

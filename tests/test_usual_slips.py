@@ -222,6 +222,12 @@ def test_a_labelled_field_follows_the_names_of_the_states():
     assert named.replace(benefit=pd.Series(PORT.benefit, list("abcde"))[::-1]) == named
 
 
+def test_cost_columns_follow_its_own_rows_where_the_states_have_other_names():
+    named = PORT.replace(condition_names=list("ABCDE"))
+    cost = pd.DataFrame(PORT.cost, range(1, 6), range(1, 6))
+    assert named.replace(cost=cost.iloc[:, ::-1]) == named
+
+
 def test_a_sweep_doubts_what_a_model_file_would(tmp_path):
     options = {"notebooks": False, "progress": False}
     with pytest.warns(ModelWarning, match="For interest of 5%"):
