@@ -15,7 +15,7 @@ from amlib.cells import (
     tidy_all,
 )
 from amlib.errors import ModelError
-from amlib.numeric_dates import NOT_A_DATE, numbers_or_dates
+from amlib.numeric_dates import NOT_A_DATE, YEARS, numbers_or_dates, with_century
 
 _ORDERS = ("dmy", "mdy", "ymd")
 # Each era's spellings, its first year and its length. Plans drawn up before 2019 count on in
@@ -72,8 +72,7 @@ def to_dates(values: pd.Series, what: str, date_order: str | None = None) -> pd.
 
     A year, quarter or month alone stands for its first day. `date_order` is "dmy", "mdy" or
     "ymd", and is needed only where no value in the column settles what 03/04/2020 means.
-    Whole numbers are dates if all read as 20200403 or 202004, or if they are a spreadsheet's day
-    numbers under a heading that says "date".
+    `numbers_or_dates` says when a column of numbers, such as 20200403, holds dates.
     """
     moments = _times(values, what, date_order)
     if moments.dtype.kind == "f":
@@ -180,11 +179,11 @@ def _read(text: str, order: str) -> np.datetime64 | None:
         year, month, day = _year_month_day(text, order)
         if len(year) not in (2, 4):
             return None
-        century = 0 if len(year) == 4 else 2000 if int(year) < 50 else 1900
-        moment = date(century + int(year), int(month), int(day))
+        full_year = int(year) if len(year) == 4 else with_century(int(year))
+        moment = date(full_year, int(month), int(day))
     except (ValueError, OverflowError):
         return None
-    if not 1700 <= moment.year <= 2250:
+    if moment.year not in YEARS:
         return None
     return np.datetime64(moment, "s") + np.timedelta64(seconds, "s")
 

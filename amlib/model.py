@@ -274,12 +274,14 @@ def state_position(model: Model, state: Any) -> tuple[int, int]:
 
 
 def _matched_by_label(given: dict[str, Any], everything: dict[str, Any]) -> dict[str, Any]:
+    if not any(isinstance(value, pd.DataFrame | pd.Series) for value in given.values()):
+        return given
+
     def order(table: str, names: str) -> pd.Index | None:
         if isinstance(given.get(table), pd.DataFrame):
             return given[table].index
-        labelled = any(isinstance(value, pd.DataFrame | pd.Series) for value in given.values())
         listed = isinstance(everything[names], list | tuple | pd.Index)
-        return pd.Index(everything[names]) if labelled and listed else None
+        return pd.Index(everything[names]) if listed else None
 
     economies = order("economy", "economy_names")
     conditions = order("deterioration", "condition_names")

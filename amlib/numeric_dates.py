@@ -1,6 +1,7 @@
 """A column of times that holds only numbers: plain ones, or dates such as 20200403."""
 
 import re
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -9,6 +10,7 @@ from amlib.cells import cell_error, name_key, to_numbers
 from amlib.errors import warn
 
 NOT_A_DATE = "is not a date or a year. Write it like 2020-04-03, or leave the cell empty."
+YEARS = range(1700, 2251)  # that a date may have
 _SAYS_DATE = re.compile("date|datum|日(?!数)")
 _SAYS_YEAR = re.compile(".*(year|jahr|年度)|fy|年|date")
 _MOSTLY = 0.8
@@ -32,8 +34,7 @@ def numbers_or_dates(values: pd.Series, what: str) -> np.ndarray:
         return _unpacked(values, 10_000 * years + 100 * np.floor(numbers) + 1, what)
     if whole and _crosses_2000(known):
         if _SAYS_YEAR.fullmatch(heading):
-            years = numbers + np.where(numbers < 50, 2000, 1900)
-            return _unpacked(values, 10_000 * years + 101, what)
+            return _unpacked(values, 10_000 * with_century(numbers) + 101, what)
         _doubt(what, known.max(), "a two-digit year", "write every year with four digits")
     elif whole and _SAYS_YEAR.fullmatch(heading) and _crosses_eras(known, "年" in heading):
         _doubt(what, known.max(), "a year of an era", "write each with its era, as in H30 and R2")
@@ -47,6 +48,11 @@ def numbers_or_dates(values: pd.Series, what: str) -> np.ndarray:
     return numbers
 
 
+def with_century(year: Any) -> Any:
+    """A two-digit year, or an array of them, put between 1950 and 2049."""
+    return year + 1900 + 100 * (year < 50)
+
+
 def _form(values: pd.Series, numbers: np.ndarray, what: str, dated: bool) -> str:
     """The form that all the numbers have, or "". A stray among dates is refused."""
     known, whole = ~np.isnan(numbers), numbers % 1 == 0
@@ -55,7 +61,7 @@ def _form(values: pd.Series, numbers: np.ndarray, what: str, dated: bool) -> str
         return (numbers >= low) & (numbers < high)
 
     forms = {
-        "year": between(1700, 2251),
+        "year": between(YEARS.start, YEARS.stop),
         "yyyymm": whole & between(1800_00, 2200_00) & np.isin(numbers % 100, range(1, 13)),
         "yyyymmdd": whole & between(1800_00_00, 2200_00_00),
     }

@@ -9,7 +9,7 @@ import pandas as pd
 from amlib import fields
 from amlib.errors import ConvergenceError, ModelError, NotApplicableError
 from amlib.fields import Floats, Ints
-from amlib.model import Model, require_model, state_table, theta_varies
+from amlib.model import Model, require_model, state_table, theta_varies, without_moves
 from amlib.solvers.bellman import TIE, Bellman
 from amlib.solvers.iteration import certified, solve
 from amlib.solvers.linear import Totals
@@ -145,7 +145,7 @@ def critical_theta_at(model: Model, position: tuple[int, int]) -> float:
     method climbs to its zero from below, and ends on it.
     """
     m, j = position
-    if np.isinf(model.cost[j]).all():
+    if without_moves(model)[j]:
         return -np.inf
     theta = 0.0
     for _ in range(_MOST_NEWTON_STEPS):

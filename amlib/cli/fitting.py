@@ -19,11 +19,8 @@ from amlib.estimation.pairs import IMPROVED
 from amlib.estimation.summary import format_number
 from amlib.files.disk import write_atomically
 from amlib.files.draws import FIELDS, draws_path, load_draws, save_draws
-from amlib.files.models import MAX_BYTES, load_model, save_model
-from amlib.files.sheets import Workbook, is_workbook
+from amlib.files.models import load_model, own_sheets, save_model
 from amlib.files.table import read_table
-from amlib.files.text import read_bytes
-from amlib.files.workbook_reader import other_sheets
 from amlib.model import Model
 
 DRAWS = 200
@@ -84,13 +81,11 @@ def _check_targets(options: Namespace) -> None:
             raise ModelError(f"{path} holds your records. Choose another name to write to.")
         if path.exists() and not options.force:
             raise ModelError(f"{path} exists. Choose another name, or give --force to replace it.")
-    if options.out and options.out.exists():
-        data = read_bytes(options.out, MAX_BYTES)
-        for title in other_sheets(Workbook(data, options.out.name)) if is_workbook(data) else []:
-            raise ModelError(
-                f"{options.out} has a sheet {title!r} that is no part of a model, and would be "
-                "lost. Choose another name for --out."
-            )
+    if options.out and options.out.exists() and (titles := own_sheets(options.out)):
+        raise ModelError(
+            f"{options.out} has a sheet {titles[0]!r} that is no part of a model, and would be "
+            "lost. Choose another name for --out."
+        )
 
 
 def _fit_hazard(records: pd.DataFrame, options: Namespace) -> HazardFit:

@@ -19,6 +19,7 @@ from amlib.cells import (
 )
 from amlib.dates import to_years
 from amlib.errors import ModelError, warn
+from amlib.numeric_dates import YEARS
 
 MAX_CONDITIONS = 20
 NOT_APPLICABLE = "n"  # as the US National Bridge Inventory writes it
@@ -196,7 +197,7 @@ def _doubt_long_gaps(
     times: pd.Series, years: np.ndarray, earlier: np.ndarray, later: np.ndarray
 ) -> None:
     gaps = years[later] - years[earlier]
-    calendar = gaps.size and years[earlier].min() >= 1700 and years[later].max() < 2251
+    calendar = gaps.size and years[earlier].min() >= YEARS.start and years[later].max() < YEARS.stop
     if calendar and gaps.max() > LONGEST_GAP:
         first, second = (row_name(times, int(rows[gaps.argmax()])) for rows in (earlier, later))
         warn(

@@ -15,6 +15,7 @@ from amlib.cells import (
     parse_numbers,
     tidy_all,
 )
+from amlib.errors import ModelError
 
 # Leading zeros, more digits than a float holds, or a code like 1E5.
 _CODE = re.compile(r"\n(?:0\d+(?:\.\d+)?|\d{16,}|\d+E\d+)\n")
@@ -92,18 +93,19 @@ class Column:
                 return True
         return False
 
-    def refuse_doubt(self, heading: str, source: pd.DataFrame, marks: str) -> None:
-        """Refuse a number like 1,234 if it holds one of `marks`. `source` names the rows."""
+    def doubt(self, heading: str, source: pd.DataFrame, marks: str) -> ModelError | None:
+        """The error for a number like 1,234 that holds one of `marks`. `source` names the rows."""
         doubtful = [
             any(mark in text for mark in marks) and not is_blank(text) for text in self.typed
         ]
-        if any(doubtful) and self.is_numeric:
-            values = self.as_text()
-            values.attrs = source.attrs
-            raise cell_error(
-                values,
-                np.array(doubtful)[self.codes],
-                f"Column {heading!r}",
-                "may have a decimal mark or a thousands mark, and no other number settles which. "
-                "Give --decimal , or --decimal . (in Python, decimal=',' or decimal='.').",
-            )
+        if not (any(doubtful) and self.is_numeric):
+            return None
+        values = self.as_text()
+        values.attrs = source.attrs
+        return cell_error(
+            values,
+            np.array(doubtful)[self.codes],
+            f"Column {heading!r}",
+            "may have a decimal mark or a thousands mark, and no other number settles which. "
+            "Give --decimal , or --decimal . (in Python, decimal=',' or decimal='.').",
+        )

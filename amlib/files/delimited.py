@@ -2,7 +2,6 @@
 
 import csv
 import re
-import statistics
 from collections import Counter
 from io import StringIO
 
@@ -53,7 +52,8 @@ def split_cells(text: str, name: str) -> tuple[np.ndarray, str, list[int]]:
             )
             table = cells.to_numpy()[1:]
             if '"' in text and len(table) < text.rstrip("\n").count("\n") + 1:
-                _refuse_swallowed_rows(table, separator, statistics.mode(lengths), name)
+                [(usual, _)] = Counter(lengths).most_common(1)
+                _refuse_swallowed_rows(table, separator, usual, name)
             return table, separator, lengths
         except pd.errors.ParserError as error:
             if longer := re.search(r"saw (\d+)", str(error)):

@@ -1,6 +1,7 @@
 """Load and save a model, as TOML or as a workbook."""
 
 from os import PathLike
+from pathlib import Path
 
 import numpy as np
 
@@ -9,7 +10,7 @@ from amlib.files.disk import as_path, write_atomically
 from amlib.files.model_toml import from_toml, to_toml
 from amlib.files.sheets import Workbook, is_workbook
 from amlib.files.text import MEGABYTE, decode, read_bytes
-from amlib.files.workbook_reader import from_workbook
+from amlib.files.workbook_reader import from_workbook, other_sheets
 from amlib.model import Model, require_model, without_moves
 
 MAX_BYTES = 50 * MEGABYTE
@@ -42,6 +43,12 @@ def load_model(path: str | PathLike[str]) -> Model:
     doubt_discount(model.discount, f"{path.name}: ")
     _doubt_costs(model, path.name)
     return model
+
+
+def own_sheets(path: Path) -> list[str]:
+    """The user's own sheets in a file, which saving a model over it would lose."""
+    data = read_bytes(path, MAX_BYTES)
+    return other_sheets(Workbook(data, path.name)) if is_workbook(data) else []
 
 
 def doubt_discount(discount: float, place: str = "") -> None:

@@ -33,11 +33,8 @@ class SheetTable:
             r: [c for c, cell in enumerate(row) if _is_filled(cell)]
             for r, row in enumerate(self._grid)
         }
-        for r, columns in filled.items():
-            if field not in ("settings", *form.NAMES) and len(columns) == 2:
-                caption, remark = (self._grid[r][c] for c in columns)
-                if _CAPTION.fullmatch(name_key(caption)) and form.number_in(remark) is None:
-                    filled[r] = []
+        if field not in ("settings", *form.NAMES):
+            filled |= {r: [] for r, row in enumerate(self._grid) if _is_caption(row, filled[r])}
         wide = [r for r, columns in filled.items() if len(columns) > 1]
         if not wide:
             raise self.error(None, None, "there is no table. It needs headings, labels and values.")
@@ -132,6 +129,14 @@ class SheetTable:
                     f"the label is {self.text(row, column)!r}, where {names[n]!r} belongs: {why}. "
                     "Use the same labels, in the same order, on every sheet.",
                 )
+
+
+def _is_caption(row: Sequence[Any], filled: list[int]) -> bool:
+    """Whether a row is like "Unit: | million yen"."""
+    if len(filled) != 2:
+        return False
+    caption, remark = (row[c] for c in filled)
+    return bool(_CAPTION.fullmatch(name_key(caption))) and form.number_in(remark) is None
 
 
 def _is_filled(cell: Any) -> bool:

@@ -116,11 +116,11 @@ def _fill(
     for position, (heading, column) in enumerate(named):
         mark = decimal or column.mark or agreed
         if mark is None and separator != ",":
-            column.refuse_doubt(heading, frame, ".," if separator == ";" else ",")
-        if mark is None and separator == "\t" and len(named) > 1:
-            try:
-                column.refuse_doubt(heading, frame, ".")
-            except ModelError as doubt:  # Between tabs, a point is most often the decimal mark.
+            if doubt := column.doubt(heading, frame, ".," if separator == ";" else ","):
+                raise doubt
+            # Between tabs, a point is most often the decimal mark.
+            tabbed = separator == "\t" and len(named) > 1
+            if tabbed and (doubt := column.doubt(heading, frame, ".")):
                 warn(f"{doubt} It was read as a decimal point.")
         numbers = column.as_numbers(heading, mark or ".")
         values = column.as_text().infer_objects() if numbers is None else numbers

@@ -135,28 +135,25 @@ class Findings:
                 "In this model the site value differs between economic states, so there is no one "
                 "offer to vary. The rules above already say in which states to convert."
             )
-        if self.kinds.size > MAX_PATH_STATES:
-            if work(self.model) > MAX_REPEATED_WORK:
-                raise NotApplicableError(
-                    "This model is too large to search for its critical Θ in a report. "
-                    "Try offers one at a time with --theta."
-                )
+        if self.kinds.size <= MAX_PATH_STATES:
+            shown = theta_path(self.model).critical.to_numpy()
+            offer = shown[self.at]
+            grid = self.grids.of_money("Lowest site value at which to convert", shown)
+        elif work(self.model) <= MAX_REPEATED_WORK:
             offer = critical_theta_at(self.model, self.at)
-            return {
-                "offer": offer,
-                "forced": np.isinf(offer),
-                "any_forced": False,
-                "any_negative": -np.inf < offer < 0,
-                "grid": None,
-                "most_states": MAX_PATH_STATES,
-            }
-        critical = theta_path(self.model).critical.to_numpy()
+            shown, grid = np.array([offer]), None
+        else:
+            raise NotApplicableError(
+                "This model is too large to search for its critical Θ in a report. "
+                "Try offers one at a time with --theta."
+            )
         return {
-            "offer": critical[self.at],
-            "forced": np.isinf(critical[self.at]),
-            "any_forced": np.isinf(critical).any(),
-            "any_negative": (critical[np.isfinite(critical)] < 0).any(),
-            "grid": self.grids.of_money("Lowest site value at which to convert", critical),
+            "offer": offer,
+            "forced": np.isinf(offer),
+            "any_forced": grid is not None and np.isinf(shown).any(),
+            "any_negative": (shown[np.isfinite(shown)] < 0).any(),
+            "grid": grid,
+            "most_states": MAX_PATH_STATES,
         }
 
     @part
