@@ -235,3 +235,41 @@ def test_a_sweep_doubts_what_a_model_file_would(tmp_path):
     (grid := tmp_path / "grid.yaml").write_text("theta: [1,000, 2,000]")
     with pytest.raises(ModelError, match="thousands comma"):
         amlib.sweep(tmp_path / "offers", grid, **options)
+
+
+def toml_with_cost(folder, cost):
+    (path := folder / "quay.toml").write_text(
+        f"discount = 0.9\nbenefit = [5000]\neconomy = [[1]]\ncost = {cost}\n"
+        "deterioration = [[0.5, 0.5, 0], [0, 0.5, 0.5], [0, 0, 1]]\n",
+        encoding="utf-8",
+    )
+    return path
+
+
+@pytest.mark.parametrize(
+    ("cost", "row", "typed"),
+    [
+        ("[[300], [1,200, 300], [2700, 1800, 300]]", 2, "1,200"),
+        ("[[300], [１，２００, 300], [2700, 1800, 300]]", 2, "1,200"),
+        ("[[300], [1200, 300], [2,700, 1800]]", 3, "2,700"),
+        ("[[3,5], [18, 3], [27, 18, 3]]", 1, "3,5"),
+    ],
+)
+def test_a_comma_inside_a_toml_cost_is_pointed_out(tmp_path, cost, row, typed):
+    with pytest.warns(ModelWarning, match=f"quay.toml: cost row {row} has {typed}, .* two numbers"):
+        amlib.load_model(toml_with_cost(tmp_path, cost))
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize(
+    "cost",
+    [
+        "[[300],[900,300],[950,900,300]]",
+        "[[3], [18,3], [27, 18,3]]",
+        "[[300], [1200,300], [2700, 1800, 300]]",
+        "[[300], [900, 300], [950, 900, 300]]  # once 900,300",
+    ],
+)
+def test_toml_costs_that_are_only_typed_close_together_pass(tmp_path, cost):
+    model = amlib.load_model(toml_with_cost(tmp_path, cost))
+    assert (np.isfinite(model.cost) == np.tri(3)).all()

@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from amlib.errors import ModelError, did_you_mean
+from amlib.errors import ModelError, did_you_mean, warn
 from amlib.files import model_format as form
 from amlib.model import Model
 
@@ -20,6 +20,7 @@ _STRING_OR_COMMENT = re.compile(
     r'("""[\s\S]*?"""|\'\'\'[\s\S]*?\'\'\'|"(?:[^"\\\n]|\\.)*"|\'[^\'\n]*\'|#.*)'
 )
 _TYPOGRAPHY = str.maketrans("“”‘’−–、", "\"\"''--,", "\u200b")
+_COST_ROWS = re.compile(r"^[ \t]*cost\s*=\s*\[([^=]*)", re.MULTILINE)
 
 
 def from_toml(text: str, name: str) -> Model:
@@ -44,6 +45,7 @@ def _parse(text: str, name: str) -> dict[str, Any]:
         re.sub(r"[\xa0\u3000\uff01-\uff5e]+", _half_width, piece).translate(_TYPOGRAPHY)
         for piece in pieces[::2]
     ]
+    _doubt_commas_in_cost("".join(pieces[::2]), name)
     try:
         return tomllib.loads("".join(pieces))
     except (ValueError, RecursionError) as error:
@@ -53,6 +55,22 @@ def _parse(text: str, name: str) -> dict[str, Any]:
             f"{name} is not a TOML model: {error}{f', near {line[:80]!r}' if line else ''}. "
             'Write numbers like 0.5, put text in "quotes", and end each row with a comma.'
         ) from None
+
+
+def _doubt_commas_in_cost(bare_text: str, name: str) -> None:
+    """Only cost's rows may be short, so only there can 1,200 pass for two numbers."""
+    table = _COST_ROWS.search(bare_text)
+    if not table or not re.search(r"\d, +\d", table[1]):
+        return  # Spacing tells nothing where no numbers are spaced.
+    for n, row in enumerate(re.findall(r"\[([^][]*)\]", table[1]), 1):
+        past_diagonal = len(re.findall(r"[^\s,]+", row)) > n
+        split = r"\d+,\d+" if past_diagonal else r"\d{1,3},\d{3}"
+        if found := re.search(rf"(?<![\d.]){split}(?!\d)", row):
+            warn(
+                f"{name}: cost row {n} has {found[0]}, which TOML takes for two numbers. "
+                "Write one number like 1200 or 3.5, or put a space after the comma between two."
+            )
+            return
 
 
 def _half_width(found: re.Match[str]) -> str:
