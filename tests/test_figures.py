@@ -4,13 +4,15 @@ from pathlib import Path
 
 import matplotlib
 import nbformat
+import numpy as np
 import pandas as pd
 import pytest
+from matplotlib.figure import Figure
 
 import amlib
 from amlib import plots
 from amlib.cli import main
-from amlib.running.figures import rendered
+from amlib.running.figures import rendered, save_figure
 
 COMMITTED = Path(__file__).parents[1] / "figures"
 
@@ -62,3 +64,17 @@ def test_a_figure_has_the_same_bytes_each_time_and_leaves_rcparams_alone():
         )
         assert first == second
     assert matplotlib.rcParams.copy() == before
+
+
+@pytest.mark.parametrize("unit", [1e-12, 1, 1e10])
+def test_saved_figures_ignore_the_last_bits_of_a_result_but_no_real_change(tmp_path, unit):
+    def saved(error):
+        ax = Figure(layout="constrained").add_subplot()
+        x = np.linspace(0, 300, 601)
+        ax.plot(x, unit * (abs(x - 120) / 7 + error * np.cos(x)))
+        save_figure(ax, "line", tmp_path)
+        return [(tmp_path / f"line.{kind}").read_bytes() for kind in ("png", "svg")]
+
+    exact = saved(0)
+    assert saved(1e-14) == exact
+    assert saved(0.01)[0] != exact[0]

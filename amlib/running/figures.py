@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import Any
 
 import matplotlib
+import numpy as np
 import pandas as pd
 
 from amlib.files.disk import write_atomically
@@ -20,10 +21,25 @@ def save_figure(drawing: Any, name: str, folder: str | Path | None) -> None:
     style.set_fonts(figure)
     if not folder:
         return
+    _round_off_noise(figure)
     for kind in ("png", "svg"):
         write_atomically(Path(folder, f"{name}.{kind}"), rendered(figure, kind))
     if len(plotted := style.numbers(figure)):
         save_table(plotted, name, folder)
+
+
+def _round_off_noise(figure: Any) -> None:
+    """Processors differ in a result's last bits, enough to shade a pixel or rename an SVG id."""
+    for ax in figure.axes:
+        if (ax.get_xscale(), ax.get_yscale()) != ("linear", "linear"):
+            continue
+        limits = np.array([ax.get_xlim(), ax.get_ylim()])
+        x, y = (9 - int(np.log10(abs(high - low))) for low, high in limits)
+        ax.set(xlim=limits[0].round(x), ylim=limits[1].round(y))
+        for line in ax.lines:
+            if line.get_transform() == ax.transData:
+                points = line.get_xydata()
+                line.set_data(points[:, 0].round(x), points[:, 1].round(y))
 
 
 def save_table(table: pd.DataFrame, name: str, folder: str | Path | None) -> None:
