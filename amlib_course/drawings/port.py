@@ -86,7 +86,9 @@ def simulated_lives(
     """The exact distribution of economic life, over bars for the share of simulated lives."""
     say = style.speaker(lang)
     ax = style.axes(ax)
-    shares = np.bincount(lives, minlength=periods + 1)[: periods + 1] / len(lives)
+    # bincount refuses 64-bit integers where indices have 32 bits, as in the browser.
+    counts = np.bincount(lives.astype(np.intp), minlength=periods + 1)
+    shares = counts[: periods + 1] / len(lives)
     name = say(f"{len(lives):,} simulated lives", f"シミュレーション {len(lives):,} 回")
     ax.bar(np.arange(periods + 1), shares, color=style.SKY, label=name)
     plots.life(solution, start, ax, periods=periods, label=say("exact", "厳密解"), lang=lang)
