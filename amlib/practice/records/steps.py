@@ -183,9 +183,10 @@ def years_into_rows(
     times = _chosen_years(table, quantity)
     table = numbered_afresh(table)
     columns = [table.iloc[:, c] for c in times]
-    if not all(column.dtype.kind in "biuf" for column in columns):
-        columns = [_as_text(column) for column in columns]
-    cells = np.column_stack([column.to_numpy(na_value=np.nan) for column in columns])
+    if all(column.dtype.kind in "biuf" for column in columns):
+        cells = np.column_stack([column.to_numpy(float, na_value=np.nan) for column in columns])
+    else:
+        cells = np.column_stack([_as_text(column).to_numpy() for column in columns])
     rows, which = np.nonzero(~pd.isna(cells))
     long = table.iloc[rows, [c for c in range(table.shape[1]) if c not in times]].copy()
     headings = np.array(list(times.values()), dtype=object)

@@ -140,3 +140,9 @@ def test_ticks(yes, no):
 def test_a_count_is_no_tick():
     with pytest.raises(ModelError, match="row 2: '35' is not a tick"):
         read_ticks(pd.DataFrame({"a": [1, 35], "b": [0, 0]}), ["a", "b"])
+
+
+@pytest.mark.parametrize("dtype", ["int64", "Int64", "float64"])
+def test_years_across_takes_whole_numbers(dtype):
+    wide = pd.DataFrame({"2019": [9, 8], "2020": [8, 7]}, dtype=dtype)
+    assert years_into_rows(wide)[0]["value"].tolist() == [9, 8, 8, 7]
