@@ -51,8 +51,8 @@ def test_the_readme_counts_the_ledgers_verdicts():
     counts = audit(amlib.port_case())["verdict"].value_counts()
     held, corrected, failed = (counts[verdict] for verdict in VERDICTS)
     assert (
-        f"Of {counts.sum()} checkable statements, {held} hold, {corrected} hold with a correction "
-        f"and {failed} do not hold."
+        f"Of {held + corrected + failed} checkable statements, {held} hold, "
+        f"{corrected} hold with a correction and {failed} do not hold."
     ) in " ".join(README.split())
 
 

@@ -18,7 +18,6 @@ from amlib_course.ledger.phrases import number, share
 from amlib_course.ledger.study import Case, Study
 
 _STEPS = 50
-_WHOLE_ROUND = "Choose the repairs afresh before each Γ₁."
 
 
 def _start(model: Model) -> Floats:
@@ -29,7 +28,7 @@ def _start(model: Model) -> Floats:
 
 @claim(
     "Appendix, proof of Property 1",
-    "For the optimal closures, any other repair policy would contradict optimality.",
+    "For the optimal operating policy, any other repairs would contradict optimality.",
 )
 def unique_repairs(study: Study) -> Finding:
     """§2(3) defines no repair for a converting state, so only those that run are compared."""
@@ -80,7 +79,7 @@ def _whole_round(case: Case, value: Floats) -> Floats:
     return np.maximum(case.theta, continuation_value(case.model, value))
 
 
-@claim("Appendix, (54) and (55)", "Each choice of closures, Γ₁, has a critical level for every j.")
+@claim("Appendix, (54) and (55)", "Each choice of where to convert, Γ₁, has critical levels.")
 def equation_55(study: Study) -> Finding:
     found = []
     for case in study.cases:
@@ -88,18 +87,20 @@ def equation_55(study: Study) -> Finding:
         for _ in range(_STEPS):
             value = _closures(study, case, value)
             found.append(has_levels(value == case.theta))
-    return Finding(all(found), f"True of {share([np.array(found)])} steps, {_STEPS} at each offer.")
+    return Finding(all(found), f"True of {share([np.array(found)])} steps, {_STEPS} at each Θ.")
 
 
 @claim(
     "Appendix, last step",
     "Repeating Γ₁ leads to Ψ, which therefore has critical levels.",
     Erratum(
-        "Γ₁ alone leads to Ψ̂",
+        "the repairs must be chosen again before each Γ₁",
         Change.STEP,
-        _WHOLE_ROUND,
-        "As written, Γ₁ keeps the first round's repairs, which are f*. The authors may well mean "
-        "the whole round to be repeated, and the proof then goes through (notebook 6).",
+        "Choose the repairs again before each Γ₁.",
+        "This is probably what the authors mean: they say that the argument is repeated, and that "
+        "the proof follows their algorithm. Only the formula Γ₁ⁿ suggests otherwise, since (55) "
+        "defines Γ₁ with the first round's repairs, f*. With whole rounds the proof is complete "
+        "(notebook 6).",
     ),
 )
 def limit_of_closures(study: Study) -> Finding:
@@ -123,30 +124,18 @@ def limit_of_closures(study: Study) -> Finding:
 
 
 @claim(
-    "Appendix, proof of Property 2",
-    "The order of Ψ in m and j is evident from the steps above: each of them keeps it.",
-    Erratum(
-        "Γ₁ does not keep the order in j",
-        Change.STEP,
-        _WHOLE_ROUND,
-        "This is the same correction as in the last step. A fixed rule can force a large repair "
-        "in one condition and none in the next. Property 2 itself is true.",
-    ),
+    "Appendix, proof of Property 2", "The order of Ψ in m and j is evident from the steps above."
 )
 def order_is_evident(study: Study) -> Finding:
-    fixed, afresh, in_j = [], [], []
+    ordered = []
     for case in study.cases:
-        printed = corrected = _start(study.model)
+        value = _start(study.model)
         for _ in range(_STEPS):
-            printed, corrected = _closures(study, case, printed), _whole_round(case, corrected)
-            fixed.append(not out_of_order(printed))
-            afresh.append(not out_of_order(corrected))
-            in_j.append(above(printed[:, 1:], printed[:, :-1]).any())
-    third, fourth = study.high.independent.value[2, 2:4]
+            value = _whole_round(case, value)
+            ordered.append(not out_of_order(value))
     return Finding(
-        all(fixed),
-        f"With the repairs fixed, the value rises with j somewhere after {share([in_j])} steps, "
-        f"{_STEPS} at each offer. At Θ = 120 the limit is {number(third)} at (3, 3) and "
-        f"{number(fourth)} at (3, 4). Once corrected, {share([afresh])} steps are ordered.",
-        corrected=all(afresh),
+        all(ordered),
+        "It needs only the argument on (53), and that taking the larger of a value and Θ keeps the "
+        f"order. Taken in turn, the two leave the value ordered after {share([ordered])} steps, "
+        f"{_STEPS} at each Θ.",
     )

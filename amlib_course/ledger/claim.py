@@ -7,6 +7,7 @@ from enum import Enum
 from amlib_course.ledger.study import Study
 
 HOLDS, CORRECTED, FAILS = VERDICTS = ("holds", "holds with a correction", "does not hold")
+REMARK = "remark"  # stands in the place of a verdict, and is none
 
 
 class Change(Enum):
@@ -15,7 +16,7 @@ class Change(Enum):
     SYMBOL = "a symbol"
     STEP = "a step of a method or a proof"
     DATA = "the port's data"
-    CASES = "the offers or states that it is about"
+    CASES = "the values of Θ or the states that it is about"
 
 
 @dataclass(frozen=True)
@@ -39,7 +40,7 @@ class Erratum:
 
 
 def verdict(finding: Finding, erratum: Erratum | None) -> str:
-    """A correction may mend a symbol or a step. It may not change the data or the cases."""
+    """A correction may change a symbol or a step, but not the data or the cases."""
     if finding.as_printed:
         return HOLDS
     if finding.corrected and erratum and erratum.changes in (Change.SYMBOL, Change.STEP):
@@ -62,3 +63,18 @@ def claim(
 ) -> Callable[[Callable[[Study], Finding]], Claim]:
     """Make the decorated function the judge of a statement. Its name names the ledger's row."""
     return lambda judge: Claim(place, statement, judge, erratum)
+
+
+@dataclass(frozen=True)
+class Remark:
+    """What the authors expect but do not assert. It gets evidence and a comment, and no verdict."""
+
+    place: str
+    statement: str
+    evidence: Callable[[Study], str]
+    comment: str
+
+
+def remark(place: str, statement: str, comment: str) -> Callable[[Callable[[Study], str]], Remark]:
+    """Make the decorated function the evidence on an expectation. Its name names the row."""
+    return lambda evidence: Remark(place, statement, evidence, comment)

@@ -49,12 +49,14 @@ def condition_9(study: Study) -> Finding:
     "§5(1), π and (14)",
     "π was chosen to satisfy (14): higher demand makes higher demand more likely.",
     Erratum(
-        "π breaks assumption (14)",
+        "π fails one of the comparisons in (14)",
         Change.DATA,
-        f"It is true of a π whose row 3 is {_SYMMETRIC_ROW}.",
-        "Proposition 1 does not cover the port, but its conclusion is true there anyway. "
-        "The nearest π that satisfies (14) gives the same six policies. Every row sums to 1, so "
-        "one misread digit cannot be the cause; two in row 3 could be (notebook 11).",
+        f"It holds if row 3 of π is {_SYMMETRIC_ROW}.",
+        "The assumption is sufficient, not necessary, and the port has critical levels without it. "
+        "The nearest π that satisfies (14) gives the same six policies. Every row sums to 1, so a "
+        "misprint would need two wrong digits. The row above is only our conjecture. It would "
+        "account for Figures 12 and 13 too, but would also change Figures 5, 8 and 9 in two states "
+        "each, and the worst loss at Θ = 120 from 11.3% to 8.8% (notebook 11).",
     ),
 )
 def condition_14(study: Study) -> Finding:

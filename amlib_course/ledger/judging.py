@@ -14,7 +14,7 @@ from amlib_course.ledger import (
     shape,
     values,
 )
-from amlib_course.ledger.claim import HOLDS, Claim, verdict
+from amlib_course.ledger.claim import HOLDS, REMARK, Claim, Remark, verdict
 from amlib_course.ledger.study import Study
 
 _PARTS = {
@@ -27,13 +27,14 @@ _PARTS = {
     "lessons": [lessons],
     "appendix": [appendix],
 }
-CLAIMS = {
-    name: (part, claim)
+ENTRIES = {
+    name: (part, entry)
     for part, modules in _PARTS.items()
     for module in modules
-    for name, claim in vars(module).items()
-    if isinstance(claim, Claim)
+    for name, entry in vars(module).items()
+    if isinstance(entry, Claim | Remark)
 }
+_NO_COMMENT = {"gist": "", "correction": "", "bearing": "", "touches": False}
 
 
 def audit(model: Model) -> pd.DataFrame:
@@ -47,12 +48,14 @@ def audit(model: Model) -> pd.DataFrame:
         on an error found on the paper's own port: `gist` (a summary), `correction` (given only if
         the computation confirms it), `bearing` (its consequence) and `touches` (whether it limits
         one of the paper's conclusions). Their wording is ours, and is not computed.
+        What the authors only expect is not judged: its `verdict` is "remark", and our comment
+        is in `bearing`.
 
     Notes
     -----
-    One rule gives every verdict. A statement holds with a correction if mending a symbol or a
-    step makes it true, with the same data and for the same offers and states. If it needs other
-    data or other cases, it does not hold.
+    One rule gives every verdict. A statement holds with a correction if changing a symbol or a
+    step makes it true, with the same data, values of Θ and states. If it needs other data or other
+    cases, it does not hold.
 
     Raises
     ------
@@ -65,20 +68,27 @@ def audit(model: Model) -> pd.DataFrame:
     >>> audit(amlib.port_case()).loc["condition_14", "verdict"]
     'does not hold'
     """
-    study, rows = Study(model), {}
-    for name, (part, claim) in CLAIMS.items():
-        finding = claim.judge(study)
-        result = verdict(finding, claim.erratum)
-        erratum = None if result == HOLDS else claim.erratum
-        rows[name] = {
-            "part": part,
-            "place": claim.place,
-            "statement": claim.statement,
-            "verdict": result,
-            "evidence": finding.evidence,
-            "gist": erratum.summary if erratum else "",
-            "correction": erratum.correction if erratum and finding.corrected else "",
-            "bearing": erratum.consequence if erratum else "",
-            "touches": erratum.limits_conclusion if erratum else False,
-        }
+    study = Study(model)
+    rows = {}
+    for name, (part, entry) in ENTRIES.items():
+        heading = {"part": part, "place": entry.place, "statement": entry.statement}
+        rows[name] = heading | _assess(entry, study)
     return pd.DataFrame.from_dict(rows, "index").rename_axis("claim")
+
+
+def _assess(entry: Claim | Remark, study: Study) -> dict[str, object]:
+    """The columns from `verdict` on."""
+    if isinstance(entry, Remark):
+        row = {"verdict": REMARK, "evidence": entry.evidence(study), **_NO_COMMENT}
+        row["bearing"] = entry.comment
+        return row
+    finding = entry.judge(study)
+    erratum = entry.erratum
+    row = {"verdict": verdict(finding, erratum), "evidence": finding.evidence, **_NO_COMMENT}
+    if erratum and row["verdict"] != HOLDS:
+        row["gist"] = erratum.summary
+        row["bearing"] = erratum.consequence
+        row["touches"] = erratum.limits_conclusion
+        if finding.corrected:
+            row["correction"] = erratum.correction
+    return row

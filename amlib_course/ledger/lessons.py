@@ -1,4 +1,4 @@
-"""§5(3) and §6: the lessons that the paper draws."""
+"""§5(3) and §6: the conclusions that the paper draws."""
 
 import numpy as np
 
@@ -12,7 +12,7 @@ _MARKED = 0.05  # the paper gives no yardstick; this one is ours
 _YEARS = 30
 
 
-@claim("§5(3)", "In the cases studied, a higher offer puts the two models' policies further apart.")
+@claim("§5(3)", "In the cases studied, a higher Θ puts the two models' policies further apart.")
 def gap_grows(study: Study) -> Finding:
     """The paragraph opens with 以上の適用事例を通じて, "through the cases above"."""
 
@@ -36,7 +36,7 @@ def gap_grows(study: Study) -> Finding:
 
 @claim(
     "§5(3)",
-    "With a low offer or a very large benefit, minimising life-cycle cost alone loses nothing.",
+    "With a low Θ or a very large benefit, minimising life-cycle cost alone loses nothing.",
 )
 def cost_alone_suffices(study: Study) -> Finding:
     rich = Case.of(study.model.replace(benefit=10 * study.model.benefit), 120)

@@ -53,7 +53,7 @@ def stationary_policy(study: Study) -> Finding:
 
 
 def _best_given(model: Model, converts: np.ndarray, value: Floats) -> Floats:
-    """Problem (37) by Howard's method: the best repairs for a fixed set of closures."""
+    """Problem (37) by Howard's method: the best repairs for a fixed operating policy."""
 
     def improved(value: Floats) -> Floats:
         return policy_value(
@@ -68,7 +68,8 @@ def _best_given(model: Model, converts: np.ndarray, value: Floats) -> Floats:
 
 @claim(
     "§4(1), Property 1",
-    "Finding the best repairs for each set of closures (37), then the best set (38), solves (20).",
+    "Finding the best repairs for each operating policy (37), and then the best such policy (38), "
+    "solves (20).",
 )
 def property_1(study: Study) -> Finding:
     agree, no_better = [], []
@@ -80,8 +81,8 @@ def property_1(study: Study) -> Finding:
             no_better.append(~above(other, value).any())
     return Finding(
         np.all(agree) and all(no_better),
-        f"For the optimal closures, (37) gives Ψ in {share(agree)} states. Switching one state "
-        f"between closing and running gains nothing in {share(no_better)} trials.",
+        f"For the optimal operating policy, (37) gives Ψ in {share(agree)} states. Switching one "
+        f"state between converting and running gains nothing in {share(no_better)} trials.",
     )
 
 
@@ -112,10 +113,12 @@ def _reading(study: Study, **reading: bool) -> Finding:
     "§4(2), step 2 and (40)",
     "Repeating the backup (40) until the repairs stop changing gives the best repairs.",
     Erratum(
-        "one backup is not enough",
+        "the steps omit policy evaluation",
         Change.STEP,
         "Evaluate each repair policy in full before improving it.",
-        "The text names Howard's method, which does just that; only the written steps omit it.",
+        "The authors say that step 2 is Howard's method, which includes this evaluation. It is "
+        "missing only from the list of sub-steps, so a reader who knows the method will not be "
+        "misled.",
     ),
 )
 def step_2(study: Study) -> Finding:
@@ -124,13 +127,15 @@ def step_2(study: Study) -> Finding:
 
 @claim(
     "§4(2), steps 2 to 4",
-    "Alternating between repairs and closures ends on the optimal policy.",
+    "Improving the repairs and the operating policy in turn ends on the optimal policy.",
     Erratum(
-        "repairs are undefined where the site converts",
+        "the repair in a state that converts is left open",
         Change.STEP,
         "Improve the repair in converted states too, as if the facility ran there.",
-        "Step 3 needs those repairs, and §2(3) does not define them. Keeping them as they were is "
-        "our reading. The policies that the paper describes in §5 are the optimal ones.",
+        "This is an omission rather than an error. Step 3 needs those repairs, but all of them tie "
+        "in (40), and the paper does not say which to take. The wrong actions arise if the old "
+        "repair is kept, which is our choice. The policies described in §5 agree with the optimal "
+        "ones.",
     ),
 )
 def steps_2_to_4(study: Study) -> Finding:

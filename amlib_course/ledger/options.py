@@ -11,8 +11,8 @@ from amlib_course.ledger.study import Case, Study
 
 _LATER_STATE = "Write φ′(n), at the state of conversion, for φ′(m) inside the sum."
 _SOURCE_OF_ERROR = (
-    "The same letter stands in (50b) and (51), and the ψ̃ in (51) has the right one, so we take "
-    "the slip to be the paper's. We have only a machine-read copy, so the printed page may differ."
+    "The letter m appears in both equations, which suggests a misprint, but m and n are also "
+    "easily confused in a machine-read copy such as ours."
 )
 
 
@@ -82,7 +82,7 @@ def equation_50a(study: Study) -> Finding:
 
 
 def _wrong_where(study: Study, agree: list[np.ndarray]) -> str:
-    """Counted over the offers at which the sum has any terms."""
+    """Counted over the values of Θ at which the sum has any terms."""
     tested = {
         case.theta: mask
         for case, mask in zip(study.cases, agree)
@@ -102,7 +102,7 @@ def _both_readings(
     return Finding(
         _all(first),
         f"As printed, {_wrong_where(study, first)}. Corrected, true in {share(second)} running "
-        "states at the three offers. "
+        "states at the three values of Θ. "
         f"At Θ = 60, {symbol}(3, 1) is {number(wanted[1][2, 0], 3)}; the printed formula gives "
         f"{number(printed[1][2, 0], 3)}.",
         corrected=_all(second),
@@ -116,7 +116,7 @@ def _both_readings(
         "φ′(m) should be φ′(n)",
         Change.SYMBOL,
         _LATER_STATE,
-        f"Nothing else rests on it. {_SOURCE_OF_ERROR}",
+        f"No other result depends on it. {_SOURCE_OF_ERROR}",
     ),
 )
 def equation_50b(study: Study) -> Finding:
@@ -132,7 +132,7 @@ def equation_50b(study: Study) -> Finding:
         "φ′(m) should be φ′(n)",
         Change.SYMBOL,
         _LATER_STATE,
-        "The sentence after (51) describes the right quantity, and Δ̂ can be had as Ψ̂ − Ψ′. "
+        "The sentence after (51) describes the right quantity, and Δ̂ can be computed as Ψ̂ − Ψ′. "
         f"{_SOURCE_OF_ERROR}",
     ),
 )

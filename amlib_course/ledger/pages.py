@@ -8,10 +8,10 @@ from IPython.display import display
 
 from amlib_course.accents import as_html
 from amlib_course.ledger import wording
-from amlib_course.ledger.claim import CORRECTED, FAILS, HOLDS, VERDICTS
+from amlib_course.ledger.claim import CORRECTED, FAILS, HOLDS, REMARK, VERDICTS
 from amlib_course.tables import show
 
-_MARKS = {HOLDS: "✓", CORRECTED: "≈", FAILS: "✗"}
+_MARKS = {HOLDS: "✓", CORRECTED: "≈", FAILS: "✗", REMARK: "○"}
 _PART_NAMES = {
     "models": "§3 The two models",
     "method": "§4(1)-(2) The method",
@@ -19,28 +19,28 @@ _PART_NAMES = {
     "options": "§4(4) Real options",
     "data": "§5(1) The port's data",
     "results": "§5(2) The port's results",
-    "lessons": "§5(3), §6 The lessons",
+    "lessons": "§5(3), §6 The conclusions",
     "appendix": "Appendix",
 }
 
 
 def show_counts(ledger: pd.DataFrame) -> None:
-    """How many claims of each part have each verdict."""
+    """How many claims of each part have each verdict, and how many remarks it has."""
     counts = pd.crosstab(ledger["part"], ledger["verdict"])
-    counts = counts.reindex(index=list(_PART_NAMES), columns=list(VERDICTS), fill_value=0)
+    counts = counts.reindex(index=list(_PART_NAMES), columns=[*VERDICTS, REMARK], fill_value=0)
     counts.loc["All"] = counts.sum()
     counts = counts.rename(index=_PART_NAMES).rename_axis(index="part", columns=None)
-    show(counts, f"Verdicts on {len(ledger)} statements")
+    show(counts, "Entries in the ledger")
 
 
 def show_slips(ledger: pd.DataFrame, caption: str) -> None:
     """One line for each of these claims that is not true as printed."""
-    slips = ledger[ledger["verdict"] != HOLDS]
+    slips = ledger[ledger["verdict"].isin([CORRECTED, FAILS])]
     table = {
         "place": slips["place"],
         "key": slips.index,
         "in brief": slips["verdict"].map(_MARKS) + " " + slips["gist"],
-        "touches a conclusion?": slips["touches"].map({True: "limits one", False: "no"}),
+        "affects a conclusion?": slips["touches"].map({True: "yes", False: "no"}),
     }
     show(pd.DataFrame(table).reset_index(drop=True), caption)
 
@@ -70,9 +70,9 @@ def show_wording(*, scan: bool) -> None:
 def _notes(row: Any) -> Iterator[tuple[str, str]]:
     yield "Evidence", row.evidence
     if row.correction:
-        yield "Correction" if row.verdict == CORRECTED else "What would be true", row.correction
+        yield "Correction" if row.verdict == CORRECTED else "When it would hold", row.correction
     if row.bearing:
-        yield "Limits a conclusion" if row.touches else "Leaves the conclusions alone", row.bearing
+        yield "Effect on the conclusions" if row.touches else "Comment", row.bearing
 
 
 def _display(html: str, lines: list[str]) -> None:

@@ -6,14 +6,13 @@ from amlib.fields import Floats, Ints
 from amlib_course.ledger.algebra import (
     above,
     action_values,
-    flat,
     future_value,
     has_levels,
     out_of_order,
     policy_value,
     same,
 )
-from amlib_course.ledger.claim import Change, Erratum, Finding, claim
+from amlib_course.ledger.claim import Finding, claim
 from amlib_course.ledger.phrases import each, number, numbers, share, states
 from amlib_course.ledger.study import Case, Study, Tables
 
@@ -102,15 +101,16 @@ def no_order_of_streams(study: Study) -> Finding:
     )
 
 
-def _terms_as_printed(case: Case) -> tuple[Floats, Floats]:
-    """B − c, and the discounted future, under the optimal policy.
+def _terms_of_running(case: Case) -> tuple[Floats, Floats]:
+    """This year's profit B − c, and the discounted future, if the facility runs.
 
-    In a converting state the paper sets both the cost, in §3(4), and π, in (15), to 0.
+    The repair is the optimal policy's; where that converts, it is the best one available.
     """
-    chances, _, cost = flat(case.model, case.integrated.policy)
-    future = case.model.discount * chances @ case.integrated.value.ravel()
-    shape = case.model.shape
-    return case.model.benefit[:, None] - cost.reshape(shape), future.reshape(shape)
+    model, optimal = case.model, case.integrated
+    best = action_values(model, optimal.value).argmax(axis=2)
+    k = np.where(optimal.converts, best, optimal.policy - 1)
+    m, j = np.indices(model.shape)
+    return model.benefit[m] - model.cost[j, k], future_value(model, optimal.value)[m, k]
 
 
 def _critical(tables: Tables) -> np.ndarray:
@@ -121,43 +121,34 @@ def _critical(tables: Tables) -> np.ndarray:
 
 @claim("§4(3), (44)", "Ψ is the larger of Θ and the value of running under the optimal policy.")
 def equation_44(study: Study) -> Finding:
-    agree = [
-        same(case.integrated.value, np.maximum(case.theta, np.add(*_terms_as_printed(case))))
-        for case in study.cases
-    ]
+    agree = []
+    for case in study.cases:
+        profit, future = _terms_of_running(case)
+        agree.append(same(case.integrated.value, np.maximum(case.theta, profit + future)))
     return Finding(
         np.all(agree),
-        f"True in {share(agree)} states, with the paper's two conventions for a converting state: "
-        "no cost, and π of (15) equal to 0.",
+        f"True in {share(agree)} states. Here π has no superscript, so it is the chain (13) of a "
+        "facility that runs, as in (55), and not the policy's matrix (15). Where the policy "
+        "converts, the repair is the one that the manager would make if she ran the facility.",
     )
 
 
 @claim(
     "§4(3), (45)",
-    "At a critical level, this year's profit less Θ is at most minus the discounted future, which "
-    "is below 0.",
-    Erratum(
-        "the last sign should be ≤ if read with (15); read as the text describes it, < is right",
-        Change.SYMBOL,
-        "Write ≤ 0 for < 0. A critical state converts, so by (15) the sum is 0. We read the "
-        "symbols as we do in (44), which needs (15).",
-        "If the sum is read as the future that running would bring, as the next sentence "
-        "describes it, the strict sign is right for Θ > 0. Lesson 6 reads it so. "
-        "Proposition 3 stands either way.",
-    ),
+    "If Θ > 0, then at a critical level this year's profit less Θ is at most minus the discounted "
+    "future, which is below 0.",
 )
 def equation_45(study: Study) -> Finding:
-    first, strict, weak = [], [], []
-    for case in study.cases:
-        profit, future = (term[_critical(case.integrated)] for term in _terms_as_printed(case))
-        first.append(~above(profit - case.theta, -future))
-        strict.append(above(future, 0))
-        weak.append(~above(0, future))
+    first, second = [], []
+    for case in study.cases[1:]:
+        profit, future = _terms_of_running(case)
+        critical = _critical(case.integrated)
+        first.append(~above(profit - case.theta, -future)[critical])
+        second.append(above(future, 0)[critical])
     return Finding(
-        np.concatenate(first + strict).all(),
-        f"With the conventions of (44), the first inequality is true at {share(first)} critical "
-        f"states. The second is true at {share(strict)} with <, and {share(weak)} with ≤.",
-        corrected=np.concatenate(first + weak).all(),
+        np.concatenate(first + second).all(),
+        f"With the symbols read as in (44), the first inequality is true at {share(first)} "
+        f"critical states, and the second at {share(second)}.",
     )
 
 

@@ -1,4 +1,4 @@
-"""The library's answers for one model at the paper's three offers, as plain arrays."""
+"""The library's answers for one model at the paper's three values of Θ, as plain arrays."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -38,7 +38,7 @@ class Tables:
 
 @dataclass
 class Case:
-    """One offer: the integrated model's answer, and the independent model's."""
+    """One value of Θ: the integrated model's answer, and the independent model's."""
 
     theta: float
     model: amlib.Model

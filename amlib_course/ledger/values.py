@@ -37,7 +37,7 @@ def value_falls_with_wear(study: Study) -> Finding:
     )
 
 
-@claim("§5(2), Figures 10 and 11", "In these two figures, the higher offer has the larger V.")
+@claim("§5(2), Figures 10 and 11", "In these two figures, the higher Θ has the larger V.")
 def coordination_grows(study: Study) -> Finding:
     """The remark follows これらの図より, "from these figures": m = 3, and Θ = 60 and 120."""
     before, after = study.middle.coordination[_ROW], study.high.coordination[_ROW]
@@ -69,12 +69,13 @@ def _stacks(study: Study, quantity: str, symbol: str, hatted: str) -> Finding:
 
 
 _STACKING = Erratum(
-    "the bars cannot stack at Θ = 120",
+    "the bars stack at Θ = 60, but not at Θ = 120",
     Change.CASES,
-    "It is true at Θ = 60, but both the caption and the text say 120.",
-    "What the text draws from the figure, at (3, 3), is true at both offers. The same paragraph "
-    "cites Figure 5, which is Θ = 60, though also Figure 7, which is Θ = 0. A misprint in π could "
-    "be the cause instead (notebook 11). We have not seen the printed picture.",
+    "It holds at Θ = 60, but both the caption and the text say 120.",
+    "The authors use the figure only at (3, 3), and what they say there is true at both values of "
+    "Θ. The figure may show Θ = 60: the same paragraph cites Figure 5, which is that case, though "
+    "also Figure 7, which is Θ = 0. For another possible cause, and what else it would change, see "
+    "the entry condition_14. We have not seen the printed figure.",
 )
 
 

@@ -7,11 +7,11 @@ AUTHORS = (
         "§4(2), after step 4",
         "The search for the best repairs is twice called step 3. It is step 2.",
     ),
-    ("§4(3), before Proposition 2", "Ψ̂ is referred to (36). It is defined in (33)."),
-    ("§4(4), first lines", "The timing of conversion is credited to Proposition 2. It is 3."),
+    ("§4(3), before Proposition 2", "For Ψ̂ the reader is sent to (36). It is defined in (33)."),
+    ("§4(4), first lines", "The timing of conversion is cited as Proposition 2. It is 3."),
     (
         "§5(2), on Figures 10 and 11",
-        "The white bar is said to keep up the conversion for ever. The operation is meant.",
+        "The white bar is described as maintaining conversion for ever, where operation is meant.",
     ),
     (
         "§5(2), on Figures 12 and 13",
@@ -23,19 +23,14 @@ AUTHORS = (
         "Proposition 3 is restated with the largest opportunity cost. In §4(3) it is this "
         "year's loss under the best repair.",
     ),
-    (
-        "Appendix, (53)",
-        "The moves listed include staying at j. At j = K, §3(1) does not allow that one.",
-    ),
     ("Appendix, last lines", "Property 1 is applied to problem (36). It is about (38)."),
 )
 
 # One symbol, accent or line: our copy of the text could be at fault, and the print be right.
 SCAN = (
     ("§4(1), (36)", "The transition matrix is written H. Everywhere else it is Π."),
-    ("§4(2), (39)", "c and Π carry the closures d₁ alone. They depend on the repairs too."),
+    ("§4(2), (39)", "c and Π have the superscript d₁ alone. They depend on d₂ too."),
     ("§5(2), on Figures 10 and 11", "The hatched part is called Δ. It is Δ̂."),
-    ("§5(2), on Figure 13", "The figure is introduced as showing ψ̂. It shows ψ as well."),
     ("§6 and the appendix", "θ stands for Θ."),
     ("Appendix, before (53)", "Half a sentence from further on appears early, and breaks off."),
     (

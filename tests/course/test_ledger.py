@@ -5,18 +5,21 @@ import re
 import nbformat
 import numpy as np
 import pytest
-from notebook_runner import NOTEBOOKS, run_notebook
+from notebook_runner import NOTEBOOKS, ROOT, run_notebook
 from oracles import random_model
 from scipy import sparse
 
 import amlib
 from amlib_course.ledger import VERDICTS, audit, pages, show_claims, show_counts
-from amlib_course.ledger.claim import Change, Erratum, Finding, verdict
-from amlib_course.ledger.judging import CLAIMS
+from amlib_course.ledger.claim import REMARK, Change, Claim, Erratum, Finding, verdict
+from amlib_course.ledger.judging import ENTRIES
 from amlib_course.ledger.study import Study
 
 HOLDS, CORRECTED, FAILS = VERDICTS
 port = amlib.port_case()
+CLAIMS = {
+    name: (part, entry) for name, (part, entry) in ENTRIES.items() if isinstance(entry, Claim)
+}
 THEOREMS = [f"{kind}_{n}" for kind in ("property", "proposition") for n in (1, 2, 3)]
 
 
@@ -30,34 +33,46 @@ def verdicts(study):
 
 
 def test_the_counts_and_what_notebook_10_says_of_them(ledger):
-    assert ledger["verdict"].value_counts().to_dict() == {HOLDS: 60, CORRECTED: 7, FAILS: 4}
+    counts = {HOLDS: 62, CORRECTED: 5, FAILS: 3, REMARK: 1}
+    assert ledger["verdict"].value_counts().to_dict() == counts
     assert (ledger.loc[THEOREMS, "verdict"] == HOLDS).all()
     assert (ledger.loc[ledger["part"] == "lessons", "verdict"] == HOLDS).all()
     assert ledger.index[ledger["verdict"] == FAILS].tolist() == [
         "condition_14",
-        "independent_converts_earlier",
         "figure_12",
         "figure_13",
     ]
     assert not ledger["touches"].any()
     opening = nbformat.read(NOTEBOOKS / "10_ledger.ipynb", as_version=4).cells[0].source
-    said = "Of 71 statements, 60 hold as printed, 7 hold with a correction, and 4 do not hold."
+    said = "Of 70 statements, 62 hold as printed, 5 hold with a correction, and 3 do not hold."
     assert said in " ".join(opening.split())
 
 
-def test_three_faults_are_counted_twice(ledger):
-    slips = ledger[ledger["verdict"] != HOLDS]
+def test_two_faults_are_counted_twice(ledger):
+    slips = ledger[ledger["verdict"].isin([CORRECTED, FAILS])]
     twice = slips.index[slips["correction"].duplicated(keep=False)]
-    pairs = "equation_50b equation_51 figure_12 figure_13 limit_of_closures order_is_evident"
+    pairs = "equation_50b equation_51 figure_12 figure_13"
     assert twice.tolist() == pairs.split()
-    assert slips.groupby("verdict")["correction"].nunique().to_dict() == {CORRECTED: 5, FAILS: 3}
+    assert slips.groupby("verdict")["correction"].nunique().to_dict() == {CORRECTED: 4, FAILS: 2}
 
 
-def test_one_row_of_pi_could_explain_three_of_the_four():
+def test_one_row_of_pi_could_explain_all_three():
     economy = port.economy.copy()
     economy[2] = 0.1, 0.2, 0.4, 0.2, 0.1
     found = audit(port.replace(economy=economy))["verdict"]
-    assert found.index[found == FAILS].tolist() == ["independent_converts_earlier"]
+    assert FAILS not in found.tolist()
+
+
+def test_wherever_that_row_is_suggested_its_other_effects_are_stated(ledger):
+    """test_lesson_11 holds the numbers."""
+    texts = [ledger.loc["condition_14", "bearing"], (ROOT / "README.md").read_text("utf-8")]
+    for name in ("10_ledger", "11_when_conditions_fail"):
+        cells = nbformat.read(NOTEBOOKS / f"{name}.ipynb", as_version=4).cells
+        texts.append(" ".join(cell.source for cell in cells))
+    for text in texts:
+        words = " ".join(text.split())
+        assert "Figures 5, 8 and 9 in two states each" in words
+        assert "from 11.3% to 8.8%" in words
 
 
 @pytest.mark.slow
@@ -94,7 +109,7 @@ def test_a_correction_may_not_change_the_data_or_the_cases(changes, expected):
     [
         ("condition_14", FAILS, ["0.9 at m = 2", "0.8 at m = 3"]),
         ("equation_44", HOLDS, ["75 of 75"]),
-        ("equation_45", CORRECTED, ["true at 6 of 6 critical", "0 of 6 with <", "6 of 6 with ≤"]),
+        ("equation_45", HOLDS, ["true at 6 of 6 critical", "the second at 6 of 6"]),
         ("equation_51", CORRECTED, ["13.467", "−0.060", "all 37 running states at Θ = 60 and 120"]),
         ("step_2", CORRECTED, []),
         ("steps_2_to_4", CORRECTED, ["0 at Θ = 0", "1 at Θ = 120"]),
@@ -102,7 +117,7 @@ def test_a_correction_may_not_change_the_data_or_the_cases(changes, expected):
         ("figure_13", FAILS, ["j = 1, 4"]),
         (
             "independent_converts_earlier",
-            FAILS,
+            REMARK,
             [
                 "later from 21 states, earlier from 1 and at the same time from 3 at Θ = 60",
                 "later from 8 states, earlier from 11 and at the same time from 6 at Θ = 120",
@@ -113,7 +128,8 @@ def test_a_correction_may_not_change_the_data_or_the_cases(changes, expected):
         ("coordination_grows", HOLDS, ["4 of 5 bars", "0.00 at Θ = 120", "15.7", "125"]),
         ("gap_grows", HOLDS, ["differ in 0, 5, 7 states", "Our addition", "in 4, 1 states"]),
         ("value_falls_with_wear", HOLDS, ["136.44, 131.98"]),
-        ("order_is_evident", CORRECTED, ["120.98 at (3, 3)", "129.35 at (3, 4)", "150 of 150"]),
+        ("limit_of_closures", CORRECTED, ["120.98 against Ψ = 136.44"]),
+        ("order_is_evident", HOLDS, ["150 of 150"]),
         ("downward_trend", HOLDS, ["4.00, 3.46", "2.79"]),
         ("unique_repairs", HOLDS, []),
         ("sooner_at_3_3", HOLDS, ["5.43 against 3.59"]),
@@ -136,7 +152,7 @@ def test_a_correction_that_does_not_work_is_not_offered():
     assert (row["verdict"], row["correction"]) == (FAILS, "")
 
 
-def test_mending_pi_changes_that_verdict_alone(ledger):
+def test_correcting_pi_changes_that_verdict_alone(ledger):
     economy = port.economy.copy()
     economy[1, :2] = 0.2, 0.4
     mended = audit(port.replace(economy=economy))
@@ -213,8 +229,16 @@ def test_the_pages_show_every_claim_and_keep_text_as_text(ledger, monkeypatch):
     assert re.findall("<code>(.*?)</code>", page) == ledger.index.tolist()
     assert page.count("Evidence:") == len(ledger)
     assert page.count("Correction:") == (ledger["verdict"] == CORRECTED).sum()
-    assert page.count("What would be true:") == (ledger["verdict"] == FAILS).sum()
+    assert page.count("When it would hold:") == (ledger["verdict"] == FAILS).sum()
     assert "φˆ &lt; φ" in re.sub("</?span[^>]*>", "", page)
+
+
+def test_a_remark_is_not_listed_among_the_errors(ledger, monkeypatch):
+    shown = []
+    monkeypatch.setattr(pages, "show", lambda table, caption: shown.append(table))
+    pages.show_slips(ledger, "")
+    assert len(shown[0]) == 5 + 3
+    assert "independent_converts_earlier" not in shown[0]["key"].tolist()
 
 
 def test_the_counts_leave_no_claim_out(ledger, monkeypatch):

@@ -38,9 +38,9 @@ def test_each_counterexample_breaks_one_assumption_and_loses_what_the_text_says(
     assert (amlib.solve(lesson.flawed).policy.loc[[1, 2]] == 0).all(axis=None)
 
 
-def test_an_offer_that_rises_with_demand_turns_the_policy_over(lesson):
-    assert lesson.broken(lesson.rising_offer) == ["one Θ"]
-    converts = amlib.solve(lesson.rising_offer).policy == 0
+def test_a_theta_that_rises_with_demand_turns_the_policy_over(lesson):
+    assert lesson.broken(lesson.rising_theta) == ["one Θ"]
+    converts = amlib.solve(lesson.rising_theta).policy == 0
     assert converts.loc[3].all() and not converts.loc[1].any()
 
 
@@ -73,12 +73,24 @@ def test_the_nearest_matrix_changes_no_policy_and_one_verdict(lesson):
     assert verdicts[verdicts != lesson.before["verdict"]].to_dict() == {"condition_14": "holds"}
 
 
+def test_what_else_the_symmetric_row_changes(lesson):
+    # The rows are Figures 4, 7, 5, 8, 6 and 9.
+    assert lesson.side_effects["actions that change"].tolist() == [0, 0, 2, 2, 0, 2]
+    for economy, percent in [(port.economy, "11.3%"), (lesson.symmetric, "8.8%")]:
+        model = port.replace(economy=economy)
+        loss = 1 - linear_programme(amlib.independent_model(model)) / linear_programme(model)
+        assert f"{loss.max():.1%}" == percent
+        assert f"at worst {percent}" in lesson.stdout
+
+
 @pytest.mark.slow
 def test_the_symmetric_row_is_the_one_of_seven_that_explains_most(lesson):
     changed = lesson.after["verdict"][lesson.after["verdict"] != lesson.before["verdict"]]
     assert changed.to_dict() == dict.fromkeys(["condition_14", "figure_12", "figure_13"], "holds")
     on_the_port = lesson.before["part"].isin(["data", "results", "lessons"])
-    rank, steps = VERDICTS.index, {}
+    on_the_port &= lesson.before["verdict"].isin(VERDICTS)
+    rank = {verdict: number for number, verdict in enumerate(VERDICTS)}
+    steps = {}
     for m, (source, target) in product(range(5), permutations(range(5), 2)):
         economy = lesson.pi.copy()
         economy[m, [source, target]] += -0.1, 0.1

@@ -79,7 +79,7 @@ def test_a_notebook_keeps_its_name_and_parameters(name, cells):
 # Correcting a wrong result is no break. Each entry is how an assert in a released copy begins,
 # and why the result that it pinned was wrong. All else in the copy must still run.
 CORRECTED_RESULTS = {
-    "10_ledger": {
+    ("1.0.0", "10_ledger"): {
         "assert ledger['verdict'].value_counts()": (
             "The counts mixed two rules for a verdict, corrected readings that the paper does not "
             "ask for, and missed two claims."
@@ -91,10 +91,13 @@ CORRECTED_RESULTS = {
 }
 
 
-def without_corrected_results(name, cells):
-    if name not in CORRECTED_RESULTS:
+def without_corrected_results(version, name):
+    cells = RELEASES[version]["notebooks"][name]
+    if (version, name) not in CORRECTED_RESULTS:
         return cells
-    beginnings, kept, dropped = tuple(CORRECTED_RESULTS[name]), [], 0
+    beginnings = tuple(CORRECTED_RESULTS[version, name])
+    kept = []
+    dropped = 0
     for cell in cells:
         statements = [ast.unparse(node) for node in ast.parse(cell["source"]).body]
         others = [text for text in statements if not text.startswith(beginnings)]
@@ -105,10 +108,13 @@ def without_corrected_results(name, cells):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize(("name", "cells"), promised("notebooks"))
-def test_a_users_copy_of_a_notebook_still_runs(name, cells):
+@pytest.mark.parametrize(
+    ("version", "name"),
+    [(version, name) for version, release in RELEASES.items() for name in release["notebooks"]],
+)
+def test_a_users_copy_of_a_notebook_still_runs(version, name):
     """The copies assert their own numbers, and the solutions check every exercise strictly."""
-    run_notebook(without_corrected_results(name, cells))
+    run_notebook(without_corrected_results(version, name))
 
 
 @pytest.mark.parametrize("version", RELEASES)
