@@ -33,28 +33,36 @@ def break_ties(bellman: Bellman, value: Floats) -> Ints:
     common = cost.min(axis=1, keepdims=True)
     extra = cost - np.where((common > 0) & (common < np.inf), common, 0)
 
-    policy, tolerance = np.empty(bellman.shape, dtype=np.intp), np.empty(bellman.shape)
-    tied = np.zeros(bellman.shape, dtype=bool)
+    policy = np.empty(bellman.shape, dtype=np.intp)
+    tolerance = np.empty(bellman.shape)
+    possible_loss = np.zeros(bellman.shape)  # from settling a tie by cost
     for rows, moves in bellman.move_values(post_value, extra):
         best = moves.argmax(axis=2)
-        top = np.take_along_axis(moves, best[:, :, None], axis=2)[:, :, 0]
-        tolerance[rows] = TIE * (np.take_along_axis(post_scale[rows], best, axis=1) + np.abs(top))
+        top = moves.max(axis=2)
+        scale = np.take_along_axis(post_scale[rows], best, axis=1) + np.abs(top)
+        tolerance[rows] = TIE * scale
         equal = moves >= (top - tolerance[rows])[:, :, None]
         if np.count_nonzero(equal) > best.size:
-            best, tied[rows] = np.where(equal, cost, np.inf).argmin(axis=2), equal.sum(axis=2) > 1
+            best = np.where(equal, cost, np.inf).argmin(axis=2)
+            chosen = np.arange(len(cost)) == best[:, :, None]
+            rival = np.where(equal & ~chosen, moves, -np.inf).max(axis=2)
+            own = np.where(chosen, moves, -np.inf).max(axis=2)
+            with np.errstate(invalid="ignore"):  # a condition with no move gives ∞ − ∞
+                possible_loss[rows] = rival - own + bellman.rounding * scale
         policy[rows] = best + 1
     running = bellman.policy_operator(post_value, policy)
     policy *= running - tolerance - TIE * np.abs(running) > bellman.theta
 
-    # A tie as wide as the costs themselves is no tie: the better move is lost in rounding.
-    if tied.any():
+    # A tie that may lose as much as the costs themselves is no tie.
+    largest_loss = LOOSEST * bellman.typical_cost
+    hidden = np.argwhere((possible_loss > largest_loss) & (policy > 0))
+    if len(hidden):
+        m, j = hidden[0] + 1
+        message = f"Rounding hides the best repair in state ({m}, {j})."
         width = np.where(policy, tolerance, TIE * np.abs(bellman.theta))
-        blurred = width > LOOSEST * bellman.typical_cost
-        for state in np.argwhere(tied & blurred & (policy > 0))[:1] + 1:
-            message = f"Rounding hides the best repair in state ({state[0]}, {state[1]})."
-            if blurred.all():
-                raise ConvergenceError(f"{message} {ADVICE}")
-            warn(f"{message} Its value is huge; states of ordinary value are not affected.")
+        if (width > largest_loss).all():
+            raise ConvergenceError(f"{message} {ADVICE}")
+        warn(f"{message} Its value is huge; states of ordinary value are not affected.")
     return policy
 
 

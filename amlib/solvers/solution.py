@@ -177,14 +177,20 @@ def require_solution(value: object, caller: str) -> None:
 def require_accuracy(bellman: Bellman, solution: Solution, rough_bound: float) -> Solution:
     """Refuse a solution with a value that is too uncertain. A `rough_bound` mostly settles it."""
     least_size = rough_bound / LOOSEST
-    if not (least_size <= bellman.smallest_amount or least_size <= bellman.typical_cost):
-        value, bounds = solution.value_array, solution.error_bounds.to_numpy()
-        allowed = LOOSEST * np.maximum(np.abs(value), bellman.typical_cost)
-        for m, j in np.argwhere(~(bounds <= allowed))[:1]:
-            raise ConvergenceError(
-                f"The value of state ({m + 1}, {j + 1}) is {value[m, j]:.3g}, but can be found "
-                f"only to within {bounds[m, j]:.3g}. {ADVICE}"
-            )
+    if least_size <= bellman.smallest_amount:
+        return solution
+    value = solution.value_array
+    size = np.maximum(np.abs(value), bellman.typical_cost)
+    if least_size <= size.min():
+        return solution
+    bounds = solution.error_bounds.to_numpy()
+    uncertain = np.argwhere(~(bounds <= LOOSEST * size))
+    if len(uncertain):
+        m, j = uncertain[0]
+        raise ConvergenceError(
+            f"The value of state ({m + 1}, {j + 1}) is {value[m, j]:.3g}, but can be found "
+            f"only to within {bounds[m, j]:.3g}. {ADVICE}"
+        )
     return solution
 
 

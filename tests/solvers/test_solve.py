@@ -1,5 +1,6 @@
 import numpy as np
 import pytest
+from exact import Exact
 from oracles import PORT, all_policies, flat, linear_programme, policy_value, random_model
 
 import amlib
@@ -148,6 +149,15 @@ def test_a_condition_with_no_move_converts():
     assert_close(amlib.solve(model).value, linear_programme(model), 1e-6)
     with pytest.raises(amlib.NotApplicableError, match="cost row 5"):
         amlib.solve_independent(model)
+
+
+@pytest.mark.parametrize("gap", [1e-10, 3e-11, 1e-11])
+def test_a_discount_very_near_one_gives_the_exact_policy(gap):
+    model = amlib.port_case(theta=60).replace(discount=1 - gap)
+    found = amlib.solve(model)
+    value, policy = Exact(model).solve(found.policy.to_numpy())
+    assert found.policy.to_numpy().tolist() == policy.tolist()
+    assert np.allclose(found.value, value.astype(float), rtol=1e-4, atol=0)
 
 
 def test_a_discount_too_near_one_raises():
