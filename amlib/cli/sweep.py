@@ -26,7 +26,7 @@ def add_parser(commands: Any) -> None:
     add("--set", metavar="NAME=VALUES", help=others, **many)
     add("--grid", metavar="FILE", type=Path, help="a YAML file of parameters and their values")
     add("--model", metavar="FILE", help="TOML or .xlsx (default: the port)", **many)
-    add("--notebook", metavar="FILE", type=Path, help="your own copy of the case notebook")
+    add("--notebook", metavar="FILE", type=Path, help="any notebook with a parameters cell")
     add("--no-notebooks", action="store_true", help="write the same table with no kernels")
     add("--jobs", metavar="N", type=int, help="cases to run at once (default: one a core)")
     add("--scheduler", metavar="ADDRESS", help="run on this Dask scheduler's workers")
@@ -62,7 +62,7 @@ def run(options: argparse.Namespace) -> None:
     if options.notebook:
         subject = options.notebook.name + (f" with {subject}" if subject else "")
     subject = subject or "the paper's port (no --model was given)"
-    table = options.out / "results.csv"
-    print(f"{done:,} of {len(plan.cases):,} cases of {subject} are in {table}.", flush=True)
+    place = options.out / ("results.csv" if plan.has_results_file else "cases")
+    print(f"{done:,} of {len(plan.cases):,} cases of {subject} are in {place}.", flush=True)
     if failures:
         raise ModelError(failure_list(failures, plan, options.out))

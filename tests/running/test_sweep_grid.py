@@ -71,7 +71,7 @@ def test_negative_theta_after_a_space(tmp_path, capsys, arguments, thetas):
         ("--theta ''", "plain number"),
         ("--theta '60 120'", "plain number"),
         ("--theta 1,000,2,000", "thousands comma"),
-        ("--theta 1,200", "Write 1200"),
+        ("--theta 1,050", "Write 1050"),
         ("--theta 1 --timeout 0", "timeout is 0"),
         ("--theta 1 --timeout soon", "timeout is 'soon'"),
         ("--theta 1 --set theta=2", "twice"),
@@ -152,9 +152,9 @@ def test_own_notebook_has_its_own_parameters_and_model(tmp_path):
 
 
 def test_what_is_not_a_case_notebook(tmp_path):
-    write_notebook(tmp_path / "other.ipynb", "theta = 1")
+    write_notebook(tmp_path / "other.ipynb", "print(1)")
     (tmp_path / "text.ipynb").write_text("[1]")
-    for name, message in {"other": "sets results_file", "text": "not a Jupyter"}.items():
+    for name, message in {"other": "sets what is to be swept", "text": "not a Jupyter"}.items():
         with pytest.raises(amlib.ModelError, match=message):
             amlib.sweep(tmp_path / "runs", theta=1, notebook=tmp_path / f"{name}.ipynb")
 

@@ -1,6 +1,5 @@
 """What a sweep says when it cannot go on, and what it says it has run."""
 
-import shlex
 import shutil
 
 import pytest
@@ -16,22 +15,56 @@ from amlib.running.sweep.plan import make_plan
 QUICK = {"notebooks": False, "progress": False}
 
 
-def test_a_lesson_is_refused_with_a_papermill_loop(tmp_path):
-    lesson = shutil.copy(notebook_folder() / "03_integrated_model.ipynb", tmp_path / "my $1.ipynb")
-    with pytest.raises(amlib.ModelError, match="for x in") as refusal:
-        amlib.sweep(tmp_path / "runs", theta=[0, 60], notebook=lesson)
-    command = shlex.split(str(refusal.value).split("; ")[-2])
-    assert command == ["do", "papermill", str(lesson), "theta_$x.ipynb", "-p", "theta", "$x"]
+@pytest.mark.slow
+def test_a_lesson_is_swept_and_its_notebooks_are_the_result(tmp_path, capsys):
+    lesson = shutil.copy(notebook_folder() / "04_independent_model.ipynb", tmp_path / "my $1.ipynb")
+    out = tmp_path / "runs"
+    command = ["sweep", "--notebook", str(lesson), "--theta", "7,90", "--out", str(out)]
+    assert main(command) == 0
+    assert f"2 of 2 cases of my $1.ipynb are in {out / 'cases'}." in capsys.readouterr().out
+    results = amlib.load_sweep(out).results
+    assert results.to_dict("list") == {"case": ["theta=7", "theta=90"], "theta": [7, 90]}
+    record = out / "cases/theta=90.ipynb"
+    assert "theta = 90" in record.read_text("utf-8")
+    assert "results_file" not in record.read_text("utf-8")
+
+    record.write_text("not run again")
+    assert main(command) == 0
+    assert record.read_text() == "not run again"
 
 
-def test_a_stopped_sweep_counts_what_is_done(tmp_path):
+def test_a_notebook_with_no_parameters_is_refused(tmp_path):
+    glossary = notebook_folder() / "glossary.ipynb"
+    with pytest.raises(amlib.ModelError, match='needs a cell tagged "parameters"'):
+        amlib.sweep(tmp_path, theta=[0, 60], notebook=glossary)
+
+
+def test_an_unfinished_sweep_is_refused_unless_part_of_it_is_asked_for(tmp_path):
     plan = make_plan([("theta", [0, 1, 2]), ("discount", [0.9, 0.96])], None, False)
     with claimed(tmp_path, plan) as folder:
-        for name in list(plan.cases)[:2]:
-            folder.keep(Outcome(tables={name: "theta,m,j,value,policy\n"}))
-    (tmp_path / ".parts/damaged.json").write_text("{")
-    with pytest.raises(amlib.ModelError, match="2 of 6 cases are done"):
-        amlib.load_sweep(tmp_path)
+        with pytest.warns(amlib.ModelWarning, match="6 are missing"):
+            assert amlib.load_sweep(tmp_path, partial=True).results.empty
+        folder.keep(Outcome(tables={"theta=2_discount=0.9": "loss\n20\n"}))
+        folder.keep(Outcome(tables={"theta=0_discount=0.96": "loss\n5\n"}))
+        (tmp_path / ".parts/damaged.json").write_text("{")
+
+        with pytest.raises(amlib.ModelError, match="2 of 6 cases are done"):
+            amlib.load_sweep(tmp_path)
+        with pytest.warns(amlib.ModelWarning, match="4 are missing"):
+            so_far = amlib.load_sweep(tmp_path, partial=True)
+    assert so_far.results[["theta", "discount", "loss"]].to_numpy().tolist() == [
+        [0, 0.96, 5],
+        [2, 0.9, 20],
+    ]
+    assert so_far.missing == 4
+    assert "4 missing" in repr(so_far)
+
+
+def test_partial_changes_nothing_for_a_finished_sweep(tmp_path):
+    whole = amlib.sweep(tmp_path, theta=[0, 20], **QUICK)
+    again = amlib.load_sweep(tmp_path, partial=True)
+    assert again.results.equals(whole.results)
+    assert again.missing == 0
 
 
 def test_a_parameter_that_is_added_or_dropped_is_named(tmp_path):

@@ -21,7 +21,8 @@ def swept(tmp_path, monkeypatch):
 
     def sweep(table, encoding="utf-8", **grid):
         def write(source, parameters, folder, target, **_):
-            (folder / parameters["results_file"]).write_bytes(table.encode(encoding))
+            if table is not None:
+                (folder / parameters["results_file"]).write_bytes(table.encode(encoding))
             target.write_bytes(source.read_bytes())
             return ""
 
@@ -118,12 +119,36 @@ def test_an_unreadable_table_fails_its_case_and_keeps_the_notebook(swept, row, r
     assert (done.folder / "cases/x=1.ipynb").exists()
 
 
-@pytest.mark.parametrize(
-    ("table", "reason"), [("", "is empty."), ("theta,m,j,Value\n1,1,1,2\n", "lacks value, policy.")]
-)
-def test_missing_columns_are_named(swept, table, reason):
+def test_an_empty_file_fails_its_case(swept):
     with pytest.warns(amlib.ModelWarning, match="1 of 1 cases failed"):
-        assert reason in swept(table).failures["x=1"]
+        assert "is empty." in swept("").failures["x=1"]
+
+
+def test_a_results_file_that_no_case_writes_is_doubted(swept):
+    with pytest.warns(amlib.ModelWarning, match="no case wrote a table"):
+        done = swept(None, x=[1, 2])
+    assert not done.failures
+    assert done.results.x.tolist() == [1, 2]
+
+
+def test_any_columns_are_gathered_and_keep_their_own_meaning(swept):
+    done = swept("m,condition,policy\n2.5,7,1.0\n0.5,8,2.0\n", x=["a", "b"])
+    expected = pd.DataFrame(
+        {
+            "case": ["x=a", "x=a", "x=b", "x=b"],
+            "x": ["a", "a", "b", "b"],
+            "m": [2.5, 0.5, 2.5, 0.5],
+            "condition": [7, 8, 7, 8],
+            "policy": [1.0, 2.0, 1.0, 2.0],
+        }
+    )
+    pd.testing.assert_frame_equal(done.results, expected)
+
+    sorted_in_a_spreadsheet = expected.sort_values("x", ascending=False, kind="stable")
+    sorted_in_a_spreadsheet.to_csv(done.folder / "results.csv", sep=";", index=False)
+    with pytest.warns(amlib.ModelWarning, match="saved again"):
+        again = amlib.load_sweep(done.folder).results
+    pd.testing.assert_frame_equal(again, expected, check_dtype=False)
 
 
 @pytest.mark.parametrize(

@@ -75,7 +75,7 @@ def thetas(text):
 
 
 @pytest.mark.parametrize(
-    "text", ["1,200", "-1,200", "1,200.5", "500,1,200", "1,200,1,500", "12,000", "１，２００"]
+    "text", ["1,000", "-1,050", "1,000.5", "500,1,000", "12,000", "１，０００"]
 )
 def test_a_thousands_comma_is_refused(text, tmp_path):
     with pytest.raises(amlib.ModelError, match="thousands comma"):
@@ -92,7 +92,7 @@ def test_a_plain_list_raises_no_doubt(text):
     assert thetas(text) == [float(each) for each in text.split(",")]
 
 
-@pytest.mark.parametrize("text", ["12,500", "0,1,200"])
+@pytest.mark.parametrize("text", ["12,500", "0,1,200", "5,100", "-1,200"])
 def test_a_list_that_may_be_one_number_is_doubted(text):
     with pytest.warns(amlib.ModelWarning, match="taken as two values"):
         assert thetas(text) == [int(each) for each in text.split(",")]

@@ -10,21 +10,21 @@ from pathlib import Path
 from amlib.errors import ModelError
 from amlib.practice.tables.text import decode
 
-REQUIRED = ("theta", "m", "j", "value", "policy")
+# What a table of a model's states has at least. amlib knows the meaning of such a table's columns.
+STATE_COLUMNS = ("m", "j", "policy", "value")
+NO_TABLE = ""
 
 
 def read_case_file(path: Path) -> str:
     """The text of a notebook's results file, if all of it can go into the sweep's table."""
-    needed = f"It must write the columns {', '.join(REQUIRED)} to results_file."
     if not path.is_file():
-        raise ModelError(f"The notebook wrote no results file. {needed}")
+        return NO_TABLE
     table = _decoded(path.read_bytes())
     rows = csv_rows(table)
     try:
         header = next(rows, [])
-        if missing := [name for name in REQUIRED if name not in header]:
-            problem = f"lacks {', '.join(missing)}" if table.strip() else "is empty"
-            raise ModelError(f"The notebook's results file {problem}. {needed}")
+        if not table.strip():
+            raise ModelError("The notebook's results file is empty. Write its headings at least.")
         for number, row in enumerate(rows, 2):
             if any(row[len(header) :]):
                 raise ModelError(

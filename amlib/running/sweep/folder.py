@@ -4,14 +4,14 @@ import json
 import uuid
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
-from itertools import chain, count
+from itertools import count
 from pathlib import Path
 from typing import Any
 
 from amlib.errors import ModelError, warn
 from amlib.practice.tables.disk import PARTIAL_SUFFIX, write_atomically
-from amlib.running.sweep.case import csv_text, parameter_cell
 from amlib.running.sweep.case_file import csv_rows
+from amlib.running.sweep.gather import CaseTables, gather
 from amlib.running.sweep.job import Outcome
 from amlib.running.sweep.plan import Plan, digest
 from amlib.version import __version__
@@ -30,7 +30,10 @@ _KEYS = {
     "cases",
 }
 # Earlier releases whose case notebook, by its digest, gave the table that today's gives.
-_SAME_RESULTS = {("1.0.0", "1dfe5eeaa04e9b9940e1ecc346e96fc3e6aa1a5fed702cdc26d609c374472b19")}
+_SAME_RESULTS = {
+    ("1.0.0", "1dfe5eeaa04e9b9940e1ecc346e96fc3e6aa1a5fed702cdc26d609c374472b19"),
+    ("1.1.0", "b24e76aa1cf8e99a3f81e01991339d79508602c6332cf4f50ecb43edbec408f4"),
+}
 _LOCK, _PARTS = ".lock", ".parts"
 _IGNORED_FILES = (_LOCK, ".DS_Store", "Thumbs.db", "desktop.ini", ".gitkeep")
 _PARTIALS = f".{'?' * 32}{PARTIAL_SUFFIX}"
@@ -81,7 +84,7 @@ class Folder:
     def __init__(self, path: Path, plan: Plan) -> None:
         self.path, self.plan = path, plan
         self.failures: dict[str, str] = {}
-        self._tables: dict[str, str] = {}
+        self._tables = CaseTables()
         self._versions: list[dict[str, str]] = []
         earlier = _earlier_manifest(path) or {}
         for outcome in kept_outcomes(path):
@@ -101,11 +104,11 @@ class Folder:
 
     def missing(self) -> list[str]:
         """The cases still to run. Those that failed before get another try."""
+        finished = self._tables.of_finished_cases()
         return [
             name
             for name in self.plan.cases
-            if name not in self._tables
-            or (self.plan.notebook and not self._notebook(name).exists())
+            if name not in finished or (self.plan.notebook and not self._notebook(name).exists())
         ]
 
     def keep(self, outcome: Outcome) -> None:
@@ -118,49 +121,42 @@ class Folder:
 
     def finish(self) -> None:
         """Write results.csv in the order of the grid, whatever order the cases ended in."""
-        rows = self._rows()
-        columns = next(rows)
-        table = csv_text(chain([columns], rows))
+        finished = self._tables.of_finished_cases()
+        for name in self._tables.silent - finished.keys():
+            self.failures.setdefault(
+                name, "The notebook wrote no results file, though other cases did."
+            )
+        table = gather(self.plan.axes, self._done(), finished)
         # Excel takes a file for UTF-8 only if it has a byte-order mark.
         data = table.encode("utf-8" if table.isascii() else "utf-8-sig")
         _write_keeping_edits(self.path / TABLE, data, self._written.get("sha256"))
-        length = sum(1 for _ in csv_rows(table)) - 1
+        rows = csv_rows(table)
+        columns = next(rows)
+        length = sum(1 for _ in rows)
         self._written = {"sha256": digest(data), "rows": length, "columns": columns}
         self._write_manifest(finished=True)
+        if self._tables.silent and not self._tables.written and self.plan.has_results_file:
+            warn("The notebook sets results_file, but no case wrote a table there.")
 
-    def _rows(self) -> Iterator[list[str]]:
-        done = self._done()
-        headers = {tuple(_distinct(next(csv_rows(self._tables[name])))): None for name in done}
-        columns = _merged(headers or [("theta", "m", "j", "policy", "value")])
-        swept = [name for name in self.plan.axes if name not in columns]
-        yield ["case", *_distinct([*swept, *columns])]
-        forecast = {"period", "demand", "economy"} <= set(columns)
-        for name in done:
-            header, *rows = csv_rows(self._tables[name])
-            header = _distinct(header)
-            start = [name, *(parameter_cell(self.plan.cases[name][each]) for each in swept)]
-            for row in filter(None, rows):
-                cells = dict(zip(header, row))
-                if forecast and "period" not in header:  # one period, which holds for ever
-                    cells = {"period": "1", "demand": cells.get("m", "")} | cells
-                yield start + [cells.get(column, "") for column in columns]
-
-    def _done(self) -> list[str]:
-        return [
-            name for name in self.plan.cases if name in self._tables and name not in self.failures
-        ]
+    def _done(self) -> dict[str, dict[str, Any]]:
+        finished = self._tables.of_finished_cases()
+        return {
+            name: parameters
+            for name, parameters in self.plan.cases.items()
+            if name in finished and name not in self.failures
+        }
 
     def _notebook(self, name: str) -> Path:
         return self.path / "cases" / f"{name}.ipynb"
 
     def _remember(self, outcome: Outcome) -> None:
-        self._tables |= outcome.tables
+        self._tables.add(outcome.tables)
         self.failures |= outcome.failures
         if outcome.versions and outcome.versions not in self._versions:
             self._versions.append(outcome.versions)
 
     def _refuse_other_work(self, earlier: dict[str, Any]) -> None:
-        held = self._tables.keys() | earlier["cases"].keys()
+        held = self._tables.of_finished_cases().keys() | earlier["cases"].keys()
         if not held:
             return
         before, now = earlier["inputs"], self.plan.digests()
@@ -200,7 +196,7 @@ class Folder:
             "versions": self._versions,
             "parameters": self.plan.axes,
             "failures": {name: self.failures[name] for name in cases if name in self.failures},
-            "cases": {name: cases[name] for name in self._done()},
+            "cases": self._done(),
         }
         text = json.dumps(manifest, indent=1, ensure_ascii=False)
         write_atomically(self.path / MANIFEST, text + "\n")
@@ -230,22 +226,3 @@ def _write_keeping_edits(path: Path, data: bytes, known: str | None) -> None:
         spare = path.rename(next(each for each in spares if not each.exists()))
         warn(f"{path} had been edited. Your version is kept as {spare.name}.")
     write_atomically(path, data)
-
-
-def _distinct(header: list[str]) -> list[str]:
-    """A case's headings, with a number added to any that is taken already, as pandas would."""
-    names = ["case"]
-    for name in header:
-        spares = chain([name], (f"{name}.{n}" for n in count(1)))
-        names.append(next(each for each in spares if each not in names))
-    return names[1:]
-
-
-def _merged(headers: Any) -> list[str]:
-    """Every heading once, each new one placed after its neighbour."""
-    merged: list[str] = []
-    for header in headers:
-        for position, name in enumerate(header):
-            if name not in merged:
-                merged.insert(merged.index(header[position - 1]) + 1 if position else 0, name)
-    return merged

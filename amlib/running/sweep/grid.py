@@ -77,8 +77,6 @@ def axes_of(given: Iterable[tuple[str, Any]], defaults: Mapping[str, Any]) -> di
         axes[name] = values_of(name, values, defaults[name])
     if not axes:
         raise ModelError("There is nothing to sweep. Give values, such as --theta 0:300:20.")
-    for lang in set(axes.get("lang", [])) - {"en", "ja"}:
-        raise ModelError(f"lang is {lang!r}. Give 'en' or 'ja'.")
     refuse_too_many(math.prod(map(len, axes.values())))
     return {name: axes[name] for name in known if name in axes}
 

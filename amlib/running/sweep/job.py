@@ -30,6 +30,7 @@ class Job:
     notebook: bytes | None
     version: str
     timeout: float | None = None  # seconds for each case
+    has_results_file: bool = True  # whether the notebook takes that parameter
 
 
 @dataclass
@@ -68,7 +69,8 @@ def _run_notebook(job: Job, notebook: bytes, scratch: Path, outcome: Outcome) ->
     source, target = scratch / "case.ipynb", scratch / "executed.ipynb"
     results = scratch / "case-results.csv"
     source.write_bytes(notebook)
-    parameters = parameters | {"results_file": results.name}
+    if job.has_results_file:
+        parameters = parameters | {"results_file": results.name}
     failure = failure_of(source, parameters, scratch, target, timeout=job.timeout, fork=True)
     if target.exists():
         outcome.notebooks[name] = target.read_bytes()

@@ -3,7 +3,6 @@
 import ast
 import hashlib
 import json
-import shlex
 from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import dataclass
@@ -36,6 +35,7 @@ class Plan:
     states: int  # of the largest model
     unit: str
     shipped: bool  # whether the notebook is amlib's own
+    has_results_file: bool  # whether the notebook takes that parameter
 
     def digests(self) -> dict[str, Any]:
         """What tells these inputs from any others."""
@@ -60,6 +60,9 @@ def make_plan(
     path = Path(notebook or notebook_folder() / "20_case.ipynb")
     source, defaults = _read_notebook(path)
     axes = axes_of(given, defaults)
+    for lang in axes.get("lang", []):
+        if lang not in ("en", "ja") and not notebook:
+            raise ModelError(f"lang is {lang!r}. Give 'en' or 'ja'.")
     if "model_file" not in axes and isinstance(defaults.get("model_file"), str):
         axes["model_file"] = [path.parent / defaults["model_file"]]
 
@@ -91,7 +94,16 @@ def make_plan(
             "Take a larger step."
         )
     unit = models[0].unit if len({model.unit for model in models}) == 1 else ""
-    return Plan(axes, cases, files, source if notebooks else None, states, unit, not notebook)
+    return Plan(
+        axes,
+        cases,
+        files,
+        source if notebooks else None,
+        states,
+        unit,
+        shipped=not notebook,
+        has_results_file="results_file" in defaults,
+    )
 
 
 def parameters_of(notebook: str | PathLike[str]) -> list[str]:
@@ -137,13 +149,10 @@ def _read_notebook(path: Path) -> tuple[bytes, dict[str, Any]]:
         raise ModelError(f"{path.name}, parameters cell: {error}. Keep it plain Python.") from None
     except (ValueError, LookupError, TypeError, AttributeError):
         raise ModelError(f"{path.name} is not a Jupyter notebook.") from None
-    if "results_file" not in defaults:
-        name = "theta" if "theta" in defaults else "NAME"
+    if not defaults:
         raise ModelError(
-            f'{path.name} needs a cell tagged "parameters" that sets results_file. '
-            "Start from 20_case.ipynb, which `amlib init DIR` copies. For a notebook that writes "
-            "no table, such as a lesson, use plain papermill:\n  for x in 0 60 120; do papermill "
-            f"{shlex.quote(str(path))} {name}_$x.ipynb -p {name} $x; done"
+            f'{path.name} needs a cell tagged "parameters" that sets what is to be swept, such as '
+            "`theta = 60`. In JupyterLab, add the tag in the Property Inspector."
         )
     return json.dumps(notebook).encode(), defaults
 

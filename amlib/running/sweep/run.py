@@ -40,7 +40,7 @@ def sweep(
     timeout: Any = None,
     **parameters: Any,
 ) -> Sweep:
-    """Run the case notebook for every combination of parameters, and gather one table.
+    """Run a notebook for every combination of parameters, and gather one table.
 
     The same call again runs only what is missing. A case that fails stops no other: it is listed
     in the result's `failures`, with a warning.
@@ -54,7 +54,8 @@ def sweep(
     model : Model, path or a list of them, optional
         Another name for `model_file`. By default, the paper's port.
     notebook : path, optional
-        Your own copy of the case notebook.
+        Any notebook with a cell tagged "parameters". By default, the case notebook. If it writes
+        a CSV file to its parameter `results_file`, those files are gathered.
     notebooks : bool
         False writes the same table with no kernels.
     jobs : int, optional
@@ -69,6 +70,11 @@ def sweep(
         `theta`, `discount`, `repair_cost_scale`, `model_file` or `lang`: one value, a list or
         array, or a range that includes its end, such as "0:300:20". None is the model's own value.
         The parameters of your own notebook arrive there as you list them here.
+
+    Returns
+    -------
+    Sweep
+        The gathered table, and the failures. The executed notebooks are in `out`/cases.
 
     Raises
     ------
@@ -177,4 +183,4 @@ def _jobs(plan: Plan, names: list[str], timeout: float | None) -> Iterator[Job]:
         cases = {name: plan.cases[name] for name in names[start : start + size]}
         needed = {case.get("model_file") for case in cases.values()}
         models = {name: data for name, data in plan.models.items() if name in needed}
-        yield Job(cases, models, plan.notebook, __version__, timeout)
+        yield Job(cases, models, plan.notebook, __version__, timeout, plan.has_results_file)

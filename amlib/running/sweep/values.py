@@ -59,27 +59,23 @@ def model_files(item: Any) -> list[Any]:
 def check_thousands(name: str, items: list[str]) -> None:
     """Question a list, cut at its commas, in which two items look like one number such as 1,200.
 
-    A step of less than tenfold, as in 60,120, reads as a list. A larger one is refused if it
-    starts from one digit that is first or out of order (1,200 or 500,1,200), and else doubted.
+    A step of less than tenfold, as in 60,120, reads as a list, and a larger one is doubted. Only
+    what no list would hold, such as the 000 of 1,000, is refused.
     """
-    before = math.inf
     for left, right in pairwise(items):
-        head, tail = tidy(left), re.fullmatch(r"(\d{3})(?:[.:].*)?", right.rstrip())
-        if tail and not re.match(r"0\d", head):
-            pair, joined = f"{head},{tail[1]}", f"{head}{tail[1]}"
-            size = abs(int(head)) if _INTEGER.fullmatch(head) else 0
-            leap = 0 < 10 * size < int(tail[1])
-            if int(tail[1]) < 100 or (leap and size < min(10, before)):
-                either = (
-                    f" For two values, write {head}.0,{tail[1]}." if int(tail[1]) >= 100 else ""
-                )
-                raise ModelError(
-                    f"{name} seems to have a thousands comma, in {pair}. Write {joined}: commas "
-                    f"separate the values.{either}"
-                )
-            if leap:
-                warn(f"{name}: {pair} is taken as two values. If it is one, write {joined}.")
-        before = abs(parse_number(head.split(":")[0]) or 0)
+        head = tidy(left)
+        tail = re.fullmatch(r"(\d{3})(?:[.:].*)?", right.rstrip())
+        if not tail or re.match(r"0\d", head):
+            continue
+        pair = f"{head},{tail[1]}"
+        joined = f"{head}{tail[1]}"
+        if int(tail[1]) < 100:
+            raise ModelError(
+                f"{name} seems to have a thousands comma, in {pair}. Write {joined}: commas "
+                "separate the values."
+            )
+        if _INTEGER.fullmatch(head) and 0 < 10 * abs(int(head)) < int(tail[1]):
+            warn(f"{name}: {pair} is taken as two values. If it is one, write {joined}.")
 
 
 def refuse_too_many(count: int) -> None:
@@ -102,7 +98,7 @@ def _read(name: str, item: Any, default: Any) -> Iterable[Any]:
     """The values that one item stands for."""
     if name == "model_file":
         return model_files(item)
-    if name == "lang":
+    if name == "lang" and tidy(str(item)).lower() in ("en", "ja"):
         return [tidy(item).lower()]
     text = tidy(item) if isinstance(item, str) else ""
     if name in NUMBERS:
