@@ -24,9 +24,9 @@ _NOISE = 1e-9  # as a share of the values that are subtracted
 
 
 def critical_theta(path: ThetaPath, ax: Axes | None = None, *, lang: str = "en") -> Axes:
-    """Draw each state's critical Θ, the lowest offer at which to convert: m across, j up.
+    """Draw each state's critical Θ, the lowest at which it converts: m across, j up.
 
-    A state with no allowed move converts at any offer, and is marked −∞.
+    A state with no allowed move converts at any Θ, and is marked −∞.
 
     Examples
     --------
@@ -43,14 +43,14 @@ def critical_theta(path: ThetaPath, ax: Axes | None = None, *, lang: str = "en")
         np.ma.masked_invalid(critical.T),
         cmap="Blues",
     )
-    heading = say("The lowest offer at which to convert", "転用が最適となる最小の転用便益")
+    heading = say("The lowest site value at which to convert", "転用が最適となる最小の転用便益")
     if (np.array(model.shape) <= _MOST_CELLS_WRITTEN).all():
         largest = np.abs(critical[np.isfinite(critical)]).max(initial=0)
         power = 3 * int(np.log10(largest) // 3) if largest >= 1e5 else 0
         heading += f" ($\\times 10^{{{power}}}$)" if power else ""
-        for (x, y), offer in np.ndenumerate(critical):
-            dark = np.isfinite(offer) and np.asarray(cells.norm(offer)) > 0.6
-            text, ink = _amount(offer / 10.0**power), "white" if dark else "black"
+        for (x, y), theta in np.ndenumerate(critical):
+            dark = np.isfinite(theta) and np.asarray(cells.norm(theta)) > 0.6
+            text, ink = _amount(theta / 10.0**power), "white" if dark else "black"
             ax.text(x + 1, y + 1, text, ha="center", va="center", size=9, color=ink)
     title = style.with_unit(say("Critical Θ", "臨界転用便益 Θ"), model, lang)
     ax.figure.colorbar(cells, ax=ax, label=title)

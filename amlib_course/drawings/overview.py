@@ -30,9 +30,11 @@ def findings(best: Solution, apart: Solution, loss: pd.Series, *, lang: str = "e
 
     right.plot(loss.index, loss, **style.series(0, markers=False))
     name = say("the paper's cases", "論文の3ケース")
-    right.plot(_PAPERS_CASES, loss.loc[_PAPERS_CASES], "D", color=style.RED, label=name)
-    right.legend(loc="upper right", frameon=False, fontsize=9, handletextpad=0.2)
-    right.margins(y=0.12)
+    # Open rings, since a filled marker at 60 would hide the dip just before it.
+    cases = loss.loc[_PAPERS_CASES]
+    right.plot(cases.index, cases, "o", ms=13, mfc="none", color=style.RED, label=name)
+    right.legend(loc="upper right", frameon=False, fontsize=9, handletextpad=0.4)
+    right.margins(y=0.14)
     right.set_title(
         say(
             "Value lost by deciding apart\n$V$ = integrated − independent",

@@ -21,15 +21,15 @@ def policy_lines(
     *,
     lang: str = "en",
 ) -> Axes:
-    """Ψ at `offers`, under the value there of each policy, keyed by a Θ at which it is optimal."""
+    """Ψ at each Θ in `offers`, with each policy's line, keyed by a Θ at which it is optimal."""
     say, ax = style.speaker(lang), style.axes(ax)
     plotted = pd.DataFrame({"theta": offers, "value": value})
     name = say("Ψ, the best of all policies", "Ψ（全政策の最大値）")
     ax.plot(offers, value, color="#BBBBBB", lw=6, label=name)
     for number, (theta, line) in enumerate(lines.items()):
         plotted[f"policy_{theta:zg}"] = line
-        offer = typeset(f"{theta:zg}")
-        name = say(f"policy optimal at Θ = {offer}", f"Θ = {offer} の最適政策")
+        written = typeset(f"{theta:zg}")
+        name = say(f"policy optimal at Θ = {written}", f"Θ = {written} の最適政策")
         ax.plot(offers, line, lw=1.3, label=name, **style.series(number, markers=False))
     ax.set_xlim(offers[0], offers[-1])
     ax.set_xlabel(style.with_unit(say("Site value Θ", "転用便益 Θ"), model, lang))

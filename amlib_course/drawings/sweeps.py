@@ -64,7 +64,7 @@ def along(
 ) -> Axes:
     """A column against the first varied parameter, with a line for each setting of the others."""
     say, ax = style.speaker(lang), style.axes(ax)
-    titles = _titles(done, lang)
+    titles = axis_titles(done, lang)
     x, *others = varied(done)
     numeric = rows[x].dtype.kind in "if"
     rows = rows.fillna({"model_file": "None"})
@@ -103,7 +103,7 @@ def state_summary(done: Sweep, rows: pd.DataFrame, *, lang: str = "en") -> Axes:
     axes = style.panels(len(columns), sharex=True)
     for ax, column in zip(axes, columns):
         along(done, rows, column, ax, lang=lang)
-    axes[0].figure.suptitle(_state_title(rows, lang), fontsize=11)
+    axes[0].figure.suptitle(state_title(rows, lang), fontsize=11)
     share_legend(axes, columns=2)
     style.set_fonts(axes[0].figure)
     return axes[0]
@@ -113,7 +113,7 @@ def actions_over_time(done: Sweep, rows: pd.DataFrame, *, lang: str = "en") -> A
     """The action in one state, with a column for each period and a row for each case."""
     say, names = style.speaker(lang), varied(done)
     cases = rows.drop_duplicates("case").sort_values(names[::-1], kind="stable")
-    title = _state_title(rows, lang)
+    title = state_title(rows, lang)
     if len(cases) > _MOST_CASES:
         count = f"{_MOST_CASES} / {len(cases)}"
         title += say(f" (cases shown: {count})", f"（表示したケース: {count}）")
@@ -136,7 +136,7 @@ def actions_over_time(done: Sweep, rows: pd.DataFrame, *, lang: str = "en") -> A
     settings = cases[names].astype(object).fillna("None").itertuples(index=False)
     ax.set_yticks(range(len(cases)), [style.plain("; ".join(map(in_full, x))) for x in settings])
     ax.xaxis.set_major_locator(MaxNLocator(integer=True))
-    titles = _titles(done, lang)
+    titles = axis_titles(done, lang)
     ax.set_ylabel(";\n".join(titles.get(name, style.plain(name)) for name in names))
     ax.set(xlabel=say("Period (1 is now)", "期（1 が現在）"), title=title)
     words = style.action_names(lang, repair_shown=False)
@@ -160,7 +160,7 @@ def _first_period(solution: Solution) -> Solution:
     return evaluate(states, solution.policy.to_numpy()[:size])
 
 
-def _state_title(rows: pd.DataFrame, lang: str) -> str:
+def state_title(rows: pd.DataFrame, lang: str) -> str:
     """'State (3, 2): high; fair', and the period if all rows are of one."""
     say, first = style.speaker(lang), rows.iloc[0]
     title = say("State", "状態") + f" ($m$, $j$) = ({first['m']}, {first['j']})"
@@ -170,7 +170,8 @@ def _state_title(rows: pd.DataFrame, lang: str) -> str:
     return f"{title}: {style.plain('; '.join(map(str, names)))}" if len(names) else title
 
 
-def _titles(done: Sweep, lang: str) -> dict[str, str]:
+def axis_titles(done: Sweep, lang: str) -> dict[str, str]:
+    """The axis label of each parameter and result that we know by name."""
     say = style.speaker(lang)
     unit = "億円" if (lang, done.unit) == ("ja", "100 million yen") else style.plain(done.unit)
     money = f" ({unit})" if unit else ""

@@ -1,4 +1,4 @@
-"""Notebook 16: the value of being free to refuse an offer."""
+"""Notebook 16: the value of being free to wait."""
 
 from collections.abc import Mapping
 
@@ -15,7 +15,7 @@ def value_of_waiting(
 ) -> Axes:
     """A panel for each state (m, j); returns the first.
 
-    Each table holds Ψ − Θ by today's offer, in the columns `fixed`, `drifting` and `following`.
+    Each table holds Ψ − Θ by today's Θ, in the columns `fixed`, `drifting` and `following`.
     """
     say, panels = style.speaker(lang), style.panels(len(gains), sharey=True)
     names = {
@@ -27,7 +27,7 @@ def value_of_waiting(
         for number, (column, name) in enumerate(names.items()):
             ax.plot(table.index, table[column], label=name, **style.series(number))
         ax.set_xticks(table.index)
-        ax.set_xlabel(style.with_unit(say("Today's offer Θ", "現在の転用便益 Θ"), model, lang))
+        ax.set_xlabel(style.with_unit(say("Today's site value Θ", "現在の転用便益 Θ"), model, lang))
         ax.set_ylabel(style.with_unit(say("Ψ − Θ", "待つことの価値 Ψ − Θ"), model, lang))
         ax.set_title(say(f"Value of waiting in state ({m}, {j})", f"施設状態 ({m}, {j})"))
         style.legend_below(ax)

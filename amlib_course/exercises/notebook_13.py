@@ -73,6 +73,6 @@ def exercise_4(answer: Any) -> str | None:
     return compare(
         answer,
         counts,
-        "Count the states whose critical Θ is at most the offer.",
+        "Count the states whose critical Θ is at most the site value.",
         [(policies[0].size - counts, "Those are the states that run. Count those that convert.")],
     )

@@ -9,12 +9,12 @@ from amlib_course.checking import compare
 
 
 def exercise_1(answer: Any) -> str | None:
-    offers = np.arange(20, 181, 20)
+    site_values = np.arange(20, 181, 20)
 
     def value(chance: float) -> float:
-        steps = chance * (np.eye(len(offers), k=1) + np.eye(len(offers), k=-1))
+        steps = chance * (np.eye(len(site_values), k=1) + np.eye(len(site_values), k=-1))
         chain = steps + np.diag(1 - steps.sum(axis=1))
-        model = amlib.with_uncertain_theta(amlib.port_case(), values=offers, transition=chain)
+        model = amlib.with_uncertain_theta(amlib.port_case(), values=site_values, transition=chain)
         return amlib.solve(model).value.loc[(1, 60), 4]
 
     return compare(
@@ -22,7 +22,7 @@ def exercise_1(answer: Any) -> str | None:
         value(0.4) - 60,
         "Solve with the new chain, and read the row labelled (1, 60).",
         [
-            (value(0.4), "That is Ψ. Subtract the offer that she could take today."),
+            (value(0.4), "That is Ψ. Subtract today's Θ."),
             (value(0.2) - 60, "That is for the slower market. Has the new chain been used?"),
         ],
     )
@@ -36,7 +36,7 @@ def exercise_2(answer: Any) -> str | None:
         tied.loc[3, 1],
         "Give the list to `port.replace`, and solve as usual.",
         [
-            (fixed.loc[3, 1], "That is for a fixed Θ = 60. The offer changes when demand does."),
+            (fixed.loc[3, 1], "That is for a fixed Θ = 60. Here Θ changes when demand does."),
             (tied.loc[1, 3], "That is Ψ(1, 3). The economic state comes first."),
         ],
     )
@@ -47,17 +47,17 @@ def exercise_3(answer: Any) -> str | None:
     return compare(
         answer,
         (1 - delta) / delta,
-        "At the limiting p, 60 today is worth as much as next year's mean offer, discounted.",
+        "At the limiting p, 60 today is worth as much as next year's mean Θ, discounted.",
         [
             (1 - delta, "Nearly: the gain from a rise also comes a year later."),
-            (60 / (120 * delta), "If the offer does not rise, she still has the site."),
+            (60 / (120 * delta), "If Θ does not rise, she still has the site."),
         ],
         within=6e-5,
     )
 
 
 def exercise_4(answer: Any) -> str | None:
-    def accepting(transition: list[list[float]]) -> int:
+    def converting(transition: list[list[float]]) -> int:
         model = amlib.with_uncertain_theta(
             amlib.port_case(), values=[0, 120], transition=transition
         )
@@ -66,12 +66,12 @@ def exercise_4(answer: Any) -> str | None:
     chances = (0, 0.1, 0.2, 0.5)
     return compare(
         answer,
-        [accepting([[1, 0], [w, 1 - w]]) for w in chances],
-        "Each row of the chain is one of today's offers. Count the zeros in the rows with 120.",
+        [converting([[1, 0], [w, 1 - w]]) for w in chances],
+        "Each row of the chain is one value of today's Θ. Count the zeros in the rows with 120.",
         [
             (
-                [accepting([[1, 0], [1 - w, w]]) for w in chances],
-                "In your chain the buyer stays with chance w. He should go away with that chance.",
+                [converting([[1, 0], [1 - w, w]]) for w in chances],
+                "In your chain the plan stands with chance w. It should lapse with that chance.",
             )
         ],
     )

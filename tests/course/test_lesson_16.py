@@ -19,27 +19,27 @@ def lesson():
     return run_notebook("16_uncertain_site_value")
 
 
-def test_an_offer_that_never_moves_is_the_papers_model(lesson):
-    assert lesson.offers.tolist() == list(range(20, 181, 20))
-    for offer in lesson.offers:
-        paper = amlib.solve(amlib.port_case(theta=offer))
-        assert_allclose(lesson.fixed.value.xs(offer, level="site_value"), paper.value)
+def test_a_site_value_that_never_moves_is_the_papers_model(lesson):
+    assert lesson.site_values.tolist() == list(range(20, 181, 20))
+    for theta in lesson.site_values:
+        paper = amlib.solve(amlib.port_case(theta=theta))
+        assert_allclose(lesson.fixed.value.xs(theta, level="site_value"), paper.value)
 
 
 def test_the_figure_against_a_flat_mdp(lesson):
-    value = flat.optimum(flat.moving_offer(TABLES, lesson.offers, lesson.Q), 0.96)["value"]
+    value = flat.optimum(flat.moving_offer(TABLES, lesson.site_values, lesson.Q), 0.96)["value"]
     assert_allclose(lesson.drifting.value.to_numpy().ravel(), value)
     panels = lesson.saved_figures["16_worth_of_waiting"].figure.axes
     for ax, (m, j) in zip(panels, [(1, 4), (3, 5)], strict=True):
-        expected = [(offer, value[m, offer, j] - offer) for offer in lesson.offers]
+        expected = [(theta, value[m, theta, j] - theta) for theta in lesson.site_values]
         assert_allclose(ax.lines[1].get_xydata(), expected, atol=1e-7)
 
 
 def test_what_waiting_is_worth(lesson):
-    assert_allclose((lesson.Q @ lesson.offers)[2], 60)
+    assert_allclose((lesson.Q @ lesson.site_values)[2], 60)
     assert lesson.fixed.policy.loc[(1, 60), 4] == lesson.following.policy.loc[(1, 60), 4] == 0
-    assert "drifting offer of 60, waiting is worth 4.14" in lesson.stdout
-    assert "fair offer of 60, waiting is worth 1.95" in lesson.stdout
+    assert "drifting Θ of 60, waiting is worth 4.14" in lesson.stdout
+    assert "fair Θ of 60, waiting is worth 1.95" in lesson.stdout
     assert lesson.lowest.to_numpy(int).tolist() == [[60, 100], [80, 120], [60, 140]]
     assert round(lesson.drifting.value.loc[(3, 100), 5] - 100, 2) == 0.16
 
@@ -50,7 +50,7 @@ def test_the_assumptions_that_are_dropped(lesson):
 
 
 def test_the_released_drawing():
-    offers, states = np.arange(20, 181, 20), [(1, 4), (3, 5)]
+    site_values, states = np.arange(20, 181, 20), [(1, 4), (3, 5)]
 
     def walk(up, down):
         steps = up * np.eye(9, k=1) + down * np.eye(9, k=-1)
@@ -62,13 +62,13 @@ def test_the_released_drawing():
         "following": [walk(up, 0.4 - up) for up in (0, 0.1, 0.2, 0.3, 0.4)],
     }
     models = (
-        amlib.with_uncertain_theta(PORT, values=offers, transition=q) for q in chains.values()
+        amlib.with_uncertain_theta(PORT, values=site_values, transition=q) for q in chains.values()
     )
     panels = drawings.waiting(*map(amlib.solve, models), states).figure.axes
     for number, (name, chain) in enumerate(chains.items()):
-        value = flat.optimum(flat.moving_offer(TABLES, offers, chain), 0.96)["value"]
+        value = flat.optimum(flat.moving_offer(TABLES, site_values, chain), 0.96)["value"]
         for ax, (m, j) in zip(panels, states, strict=True):
-            expected = [(offer, value[m, offer, j] - offer) for offer in offers]
+            expected = [(theta, value[m, theta, j] - theta) for theta in site_values]
             assert_allclose(ax.lines[number].get_xydata(), expected, atol=1e-7)
             assert_allclose(plots.numbers(ax)[["site_value", name]], expected, atol=1e-7)
 

@@ -13,6 +13,12 @@ def lesson():
     return run_notebook(NAME)
 
 
+def test_the_papers_demand_drifts_down_to_a_stationary_mean(lesson):
+    means = [np.linalg.matrix_power(lesson.pi, t)[4] @ np.arange(1, 6) for t in range(100)]
+    assert (np.diff(means) < 1e-12).all()
+    assert round(means[-1], 2) == 2.79
+
+
 def test_the_simple_port_closes_in_year_81(lesson):
     assert "closes in year 81" in lesson.stdout and "Note:" not in lesson.stdout
     assert np.ceil(np.log(5.4 / 12) / np.log(0.99)) + 1 == 81
