@@ -158,6 +158,18 @@ def dask_cancellation() -> Callable[[], bool] | None:
     return lambda: task.state == "cancelled"
 
 
+class InTurn(Executor):
+    """Runs each call at once, in this thread. Python in a browser can start no other."""
+
+    def submit(self, function: Callable[..., Any], /, *args: Any, **kwargs: Any) -> Future[Any]:
+        future: Future[Any] = Future()
+        try:
+            future.set_result(function(*args, **kwargs))
+        except Exception as error:
+            future.set_exception(error)
+        return future
+
+
 def completed(
     executor: Executor, function: Callable[[Job], Any], jobs: Iterable[Job]
 ) -> Iterator[tuple[Job, Future[Any]]]:

@@ -3,7 +3,7 @@
 import math
 import sys
 from collections.abc import Iterator, Mapping
-from concurrent.futures import CancelledError, Executor, ThreadPoolExecutor
+from concurrent.futures import CancelledError, Executor
 from contextlib import AbstractContextManager
 from os import PathLike
 from pathlib import Path
@@ -18,7 +18,7 @@ from amlib.running.sweep.grid import read_grid
 from amlib.running.sweep.job import Job, Outcome, run_job
 from amlib.running.sweep.plan import Plan, make_plan, parameters_of
 from amlib.running.sweep.results import Sweep, load_sweep
-from amlib.running.workers import Workers, cluster, completed
+from amlib.running.workers import InTurn, Workers, cluster, completed
 from amlib.version import __version__
 
 # About this many rows, with no notebooks, are solved sooner than a worker could start.
@@ -90,6 +90,11 @@ def sweep(
     [1, 3, 3]
     """
     out = as_path(out, "out")
+    if sys.platform == "emscripten" and (notebooks or scheduler or timeout):
+        raise ModelError(
+            "A browser cannot start the processes that this sweep needs. "
+            "Give notebooks=False, and no scheduler or timeout, to solve the cases in turn."
+        )
     given: list[tuple[str, Any]] = [*parameters.items()]
     if grid is not None:
         given += grid.items() if isinstance(grid, Mapping) else read_grid(grid)
@@ -172,8 +177,9 @@ def _executor(
 ) -> AbstractContextManager[Executor]:
     if scheduler and missing:
         return cluster(scheduler)
-    if not (plan.notebook or timeout) and missing * plan.states <= _ROWS_A_BATCH:
-        return ThreadPoolExecutor(1)
+    is_small = not (plan.notebook or timeout) and missing * plan.states <= _ROWS_A_BATCH
+    if is_small or sys.platform == "emscripten":
+        return InTurn()
     return Workers(jobs)
 
 
