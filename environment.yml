@@ -1,5 +1,4 @@
 # What amlib and its tests need, as in pyproject.toml; a test holds the two together.
-# Not tried with conda.
 name: amlib
 channels:
   - conda-forge

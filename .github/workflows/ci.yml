@@ -9,15 +9,22 @@ permissions:
   contents: read
 
 jobs:
-  everything:
+  test:
+    name: ${{ matrix.versions }}
     runs-on: ubuntu-24.04
-    timeout-minutes: 90
+    timeout-minutes: 60
+    strategy:
+      fail-fast: false
+      matrix:
+        versions: [pinned, lowest, newest]
     env:
       # The runner's own browser, so that .ci/run need not install one as root.
       CHROMIUM: google-chrome
     steps:
-      - uses: actions/checkout@v4
-      - uses: actions/setup-python@v5
+      - uses: actions/checkout@v7
+      - uses: actions/setup-python@v7
         with:
           python-version: "3.11"
-      - run: bash .ci/run
+      - if: matrix.versions == 'newest'
+        uses: mamba-org/setup-micromamba@v3
+      - run: bash .ci/run ${{ matrix.versions }}
