@@ -4,7 +4,20 @@ from dataclasses import replace
 
 import pandas as pd
 
+from amlib.errors import ModelError
 from amlib.running.sweep import Sweep
+from amlib.running.sweep.case_file import STATE_COLUMNS
+
+
+def require_states(done: Sweep) -> None:
+    """Refuse a sweep whose table does not give a value and an action for each state."""
+    lacking = [name for name in STATE_COLUMNS if name not in done.results]
+    if lacking:
+        raise ModelError(
+            f"This summary needs the columns {', '.join(STATE_COLUMNS)}, and the sweep's table "
+            f"lacks {', '.join(lacking)}. Read the table with amlib.load_sweep(folder).results, "
+            f"or open the executed notebooks in {done.folder / 'cases'}."
+        )
 
 
 def by_period(done: Sweep) -> Sweep:

@@ -158,3 +158,14 @@ def test_any_columns_are_gathered_and_keep_their_own_meaning(swept):
 def test_the_summary_needs_only_the_required_columns(swept, policy, action):
     done = swept(f"{HEADER}\n60,4,3,2,{policy}\n", x=[1, 2])
     assert f"1 | 2 | {action}" in run_notebook("21_sweep_summary", folder=done.folder).stdout
+
+
+def test_the_summary_needs_no_theta(swept):
+    done = swept("m,j,value,policy\n4,3,2,0\n", x=[1, 2])
+    assert "1 | 2 | convert" in run_notebook("21_sweep_summary", folder=done.folder).stdout
+
+
+def test_the_summary_names_the_columns_that_it_lacks(swept):
+    done = swept("m,j,loss\n4,3,2\n")
+    with pytest.raises(amlib.ModelError, match="lacks policy, value"):
+        run_notebook("21_sweep_summary", folder=done.folder)
