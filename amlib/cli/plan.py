@@ -1,6 +1,7 @@
 """`amlib plan`: this year's work list for a network, and one page that explains it."""
 
 import argparse
+import sys
 import warnings
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -61,6 +62,17 @@ def add_parser(commands: Any) -> None:
     add("--lang", choices=LANGUAGES, default="en", help="of both files (default: en)")
     add("--force", action="store_true", help="replace those files if they exist")
 
+    add = parser.add_argument_group("letting money and facilities wait").add_argument
+    add("--save", action="store_true", help="carry unspent money forward, at the model's interest")
+    add("--borrow", metavar="X", type=number, help="--save, and the balance may fall to -X")
+    add(
+        "--wait",
+        metavar="COST",
+        type=number,
+        help="what cannot be run may stand closed, at COST a period times its cost scale",
+    )
+    add("--keep", metavar="COLUMN=VALUE", help="these facilities are never converted", **SEVERAL)
+
     add = parser.add_argument_group("your column names (default: the option's own)").add_argument
     add("--id", nargs="+", metavar="COLUMN", help="the facility, in one column or several")
     add(
@@ -93,6 +105,7 @@ def add_parser(commands: Any) -> None:
 def run(options: argparse.Namespace) -> None:
     from amlib.practice.network.plan import plan_network
     from amlib.practice.report.network.page import PAGE, WORKBOOK, check_folder, write_plan
+    from amlib.practice.report.network.summary import summary
 
     check_folder(options.out, options.force)
     with warnings.catch_warnings(record=True) as caught:
@@ -109,7 +122,18 @@ def run(options: argparse.Namespace) -> None:
         )
 
     models = reading.models.get("", reading.models)
-    plan = plan_network(reading.inventory, models, budget=options.budget)
+    # A terminal shows progress at once; a log, only when the work is long.
+    progress = True if sys.stderr.isatty() else None
+    plan = plan_network(
+        reading.inventory,
+        models,
+        budget=options.budget,
+        save=options.save,
+        borrow=options.borrow,
+        keep={"kept": True} if reading.inventory["kept"].any() else None,
+        wait=options.wait,
+        progress=progress,
+    )
     title = ", ".join(path.stem for path in options.files)
     found = write_plan(
         plan,
@@ -120,14 +144,9 @@ def run(options: argparse.Namespace) -> None:
         unrated=reading.unrated,
         carried=reading.carried,
         options=_options_used(options),
+        progress=progress,
     )
-    (_, converted, _), (_, repaired, _), _ = found.totals
-    money, worth, outcome = found.money, found.worth, found.outcome
-    print(f"{found.size:,} facilities: repair {repaired:,} and convert {converted:,} this year")
-    print(f"spending {money(found.spent)}, of a budget of {money(found.budget)}")
-    print(f"value {worth(outcome.value)} ± {worth.bare(outcome.error)}; bound {worth(plan.bound)}")
-    if outcome.shortfall:
-        print(f"shortfall over all years, in present value: {money.loss(outcome.shortfall)}")
+    print("\n".join(summary(found)))
     print(f"wrote {options.out / WORKBOOK} and {options.out / PAGE}: open it in a browser")
 
 
@@ -135,7 +154,8 @@ def _options_used(options: argparse.Namespace) -> dict[str, list[str]]:
     """What was given that bears on the plan, for the page to record."""
     used = {}
     for name, value in vars(options).items():
-        if value and name not in ("command", "run", "out", "lang", "force"):
+        given = value is not None and value is not False
+        if given and name not in ("command", "run", "out", "lang", "force"):
             values = [] if value is True else value if isinstance(value, list) else [value]
             flag = "amlib plan" if name == "files" else f"--{name.replace('_', '-')}"
             used[flag] = [f"{v:.15g}" if isinstance(v, float) else str(v) for v in values]
@@ -156,7 +176,22 @@ def _read(options: argparse.Namespace) -> "Reading":
     )
     columns = {name: vars(options)[name] for name in (*LABELS, *AMOUNTS)}
     table = read_files(options.files, options)
-    return inventory_from(table, models, layout, columns, options.repeats, options.carry or ())
+    keep = _values_to_keep(options.keep or [])
+    carry = options.carry or ()
+    return inventory_from(table, models, layout, columns, options.repeats, carry, keep)
+
+
+def _values_to_keep(texts: list[str]) -> dict[str, list[str]]:
+    """By column, the values that --keep names."""
+    keep: dict[str, list[str]] = {}
+    for text in texts:
+        name, equals, value = text.replace("＝", "=").partition("=")
+        if not (name and equals):
+            raise ModelError(
+                f"--keep is {text!r}. Write it as COLUMN=VALUE, in quotes if it has spaces."
+            )
+        keep.setdefault(name, []).append(value)
+    return keep
 
 
 def _models(texts: list[str]) -> dict[str, Model]:

@@ -103,7 +103,7 @@ def test_a_japanese_page_shows_a_shortfall_and_what_was_left_out(plan, tmp_path)
     html, shown = words(tmp_path)
     assert "不足額：10.00 円" in shown and "評価のない 1 施設" in shown
     assert "&lt;i&gt;" in html and "<i>" not in html
-    typed = {"amlib", "plan", "huts", "model", "toml", "budget"}
+    typed = {"amlib", "plan", "huts", "model", "toml", "budget", "save"}
     assert set(re.findall("[a-z]{4,}", shown)) == typed | {"poor", "good", "work", "list", "xlsx"}
     assert shown.count("転用") == 1  # where the paper's word is explained
     book = sheets(tmp_path)

@@ -5,7 +5,7 @@ import pytest
 from notebook_runner import run_notebook
 
 from amlib.practice.network.comparisons import without_prices
-from amlib.practice.network.values import Open
+from amlib.practice.network.values import FleetState
 
 pytestmark = pytest.mark.slow
 
@@ -44,7 +44,7 @@ def test_the_town(lesson):
 def test_the_simpler_rules(lesson):
     assert lesson.shares.is_monotonic_decreasing and lesson.shares.max() < 96
     [fleet] = lesson.plan.network.fleets
-    blind = without_prices(lesson.plan)([Open.at_start(fleet)], 0, 1)
+    blind = without_prices(lesson.plan)([FleetState.at_start(fleet)], 0, 1)
     priced = lesson.plan.actions["policy"].to_numpy()
     replaced, repaired = (
         [np.sum(each[lesson.condition == j] == 1) for each in (blind, priced)] for j in (4, 3)

@@ -113,9 +113,18 @@ class JointProblem:
         return int(np.log(1e-11) / np.log(max(self.discount, 0.1)))
 
 
-def linear_programme(inventory, model, budgets, periods):
+def linear_programme(inventory, model, budgets, periods, borrow=None):
     """`linprog`'s arguments for the programme in occupation measures: `periods` periods in which
-    expected spending fits the budget, and then Θ."""
+    expected spending fits the budget, no action alone passes it, and then Θ.
+
+    With `borrow`, it is the running present values that must fit, with that loan.
+    """
+    money = np.take(budgets, np.arange(periods), mode="clip").astype(float)
+    adding = np.eye(periods)
+    if borrow is not None:
+        years_since = np.subtract.outer(np.arange(periods), np.arange(periods))
+        adding = np.tril(model.discount ** -years_since.astype(float))
+        money = adding @ money + borrow
     now, before = sparse.eye_array(periods), sparse.eye_array(periods, k=-1)
     flows, starts, rewards, spending = [], [], [], []
     for row in inventory.to_dict("records"):
@@ -129,12 +138,15 @@ def linear_programme(inventory, model, budgets, periods):
         reward[-1] += each.discount**periods * row["theta"] * (action > 0)
         rewards.append(reward.ravel())
         spending.append(sparse.kron(now, [each.spending[state, action]], format="csr"))
+    costs = np.concatenate([np.ravel(each.sum(axis=0)) for each in spending])
+    too_dear = costs > np.concatenate([np.repeat(money, len(each) // periods) for each in rewards])
     return {
         "c": -np.concatenate(rewards),
         "A_eq": sparse.block_diag(flows, format="csr"),
         "b_eq": np.concatenate(starts),
-        "A_ub": sparse.hstack(spending, format="csr"),
-        "b_ub": np.take(budgets, np.arange(periods), mode="clip"),
+        "A_ub": sparse.csr_array(adding) @ sparse.hstack(spending, format="csr"),
+        "b_ub": money,
+        "bounds": np.column_stack([0 * costs, np.where(too_dear, 0, np.inf)]),
     }
 
 

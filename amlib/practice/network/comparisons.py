@@ -9,7 +9,7 @@ from amlib.practice.network.fleet import Kind
 from amlib.practice.network.knapsack import Options, choose
 from amlib.practice.network.plan import NetworkPlan
 from amlib.practice.network.simulation import NetworkSimulation, Rule, simulate_rule
-from amlib.practice.network.values import Open, PricedValues
+from amlib.practice.network.values import FleetState, PricedValues
 from amlib.solvers.independent import independent_model
 
 
@@ -17,7 +17,8 @@ def follow(
     plan: NetworkPlan, periods: int, runs: int, seed: int, rule: Rule | None = None
 ) -> NetworkSimulation:
     """Simulate the plan, or another rule on its network and budget. Shortfalls give no warning."""
-    budget, random = plan.budget.to_numpy(), np.random.default_rng(seed)
+    budget = plan.policy.budget
+    random = np.random.default_rng(seed)
     return simulate_rule(rule or plan.rule, plan.values, budget, periods, runs, random, False)
 
 
@@ -28,15 +29,19 @@ def planned_apart(plan: NetworkPlan) -> NetworkPlan:
         replace(fleet, kind=Kind(fleet.kind.name, independent_model(fleet.kind.model)))
         for fleet in plan.network.fleets
     )
-    return NetworkPlan(replace(plan.network, fleets=fleets), plan.budget.to_numpy())
+    return NetworkPlan(replace(plan.network, fleets=fleets), plan.policy.budget, setting=0)
 
 
 def without_prices(plan: NetworkPlan) -> Rule:
     """The same knapsack on each facility's own Ψ, as if money were scarce this period only."""
-    free, budget = PricedValues(plan.network, np.zeros(1)), plan.budget.to_numpy()
+    free = PricedValues(plan.network)
 
-    def rule(facilities: list[Open], period: int, runs: int) -> Ints:
-        return choose(free.options(facilities, 0), budget.take(period, mode="clip"), runs)[0]
+    def rule(
+        facilities: list[FleetState], period: int, runs: int, balance: Floats | float = 0
+    ) -> Ints:
+        return choose(
+            free.options(facilities, 0), plan.policy.spendable(period, balance + np.zeros(runs))
+        )[0]
 
     return rule
 
@@ -47,15 +52,19 @@ def worst_first(plan: NetworkPlan) -> Rule:
     Only conditions in the worse half of the scale are renewed, each to the best that it can reach.
     If the money does not keep all open, those in the worst condition are converted first.
     """
-    fleets, budget = plan.network.fleets, plan.budget.to_numpy()
+    fleets = plan.network.fleets
 
-    def rule(facilities: list[Open], period: int, runs: int) -> Ints:
+    def rule(
+        facilities: list[FleetState], period: int, runs: int, balance: Floats | float = 0
+    ) -> Ints:
         true = plan.values.options(facilities, period)
         badness = np.concatenate(
             [(now.condition + 0.5) / f.kind.model.shape[1] for f, now in zip(fleets, facilities)]
         )
         ranked = Options(_priorities(true.cost, badness), true.cost, 0 * true.tie, true.run)
-        return choose(ranked, budget.take(period, mode="clip"), runs, retry=False)[0]
+        return choose(ranked, plan.policy.spendable(period, balance + np.zeros(runs)), retry=False)[
+            0
+        ]
 
     return rule
 

@@ -4,16 +4,18 @@ Tables here are M×K×n: an M×K table for each of n facilities, which come last
 works along them.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, fields, replace
 from functools import cached_property
 from math import prod
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from amlib.fields import Flags, Floats, Ints
 from amlib.model import Model, theta_varies
+from amlib.practice.network.closing_rules import cannot_be_run, with_waiting
+from amlib.practice.network.knapsack import ROUNDING
 from amlib.solvers.bellman import TIE, Bellman
 from amlib.solvers.linear import PolicyEvaluator
 
@@ -21,11 +23,23 @@ _STATES_PER_BATCH = 2**15  # a quarter of a megabyte a table, so that a backup r
 _REMEMBERED_ENTRIES = 2**24
 
 
-class Kind:
-    """One Model, with what its facilities share."""
+class Terms(NamedTuple):
+    """A period's money: the `price` charged on each unit, and the `limit` on one action's cost."""
 
-    def __init__(self, name: str, model: Model) -> None:
-        self.name, self.model = name, model
+    price: float = 0.0
+    limit: float = np.inf
+
+
+class Kind:
+    """One Model, with what its facilities share. `wait` is the cost of standing closed."""
+
+    def __init__(self, name: str, model: Model, wait: float | None = None) -> None:
+        self.name = name
+        # The conditions in which doing nothing means standing closed.
+        self.waiting = cannot_be_run(model) & (wait is not None)
+        if wait is not None:
+            model = with_waiting(model, wait)
+        self.model = model
         self.bellman = Bellman(model)
         self.economy_transposed = model.economy.T
         self.allowed = np.isfinite(model.cost)
@@ -64,7 +78,10 @@ class Kind:
 
 @dataclass(frozen=True, eq=False)
 class Fleet:
-    """Facilities of one kind. Each array has one entry for each; positions count from 0."""
+    """Facilities of one kind. Each array has one entry for each; positions count from 0.
+
+    In a sample, each facility stands for `count` facilities, and its money is multiplied to match.
+    """
 
     kind: Kind
     row: Ints
@@ -75,6 +92,7 @@ class Fleet:
     convertible: Flags
     theta: Floats
     removal_cost: Floats
+    count: Floats
 
     def __len__(self) -> int:
         return len(self.row)
@@ -90,18 +108,31 @@ class Fleet:
 
     def in_units_of(self, unit: Floats) -> "Fleet":
         """The same facilities, with each one's money counted in a unit of its own."""
-        money = ("cost_scale", "benefit_scale", "theta", "removal_cost")
+        money = ("cost_scale", "benefit_scale", "theta", "removal_cost", "count")
         return replace(self, **{name: getattr(self, name) / unit for name in money})
 
     def at_start(self, table: Floats) -> Floats:
         """Each facility's entry for the state that it is in now."""
         return table[self.economy, self.condition, np.arange(len(self))]
 
+    def scaled(self, cost: Floats) -> Floats:
+        """The model's costs times each facility's scale. What is not allowed stays infinite."""
+        return np.where(np.isinf(cost), np.inf, np.where(np.isinf(cost), 0, cost) * self.cost_scale)
+
     @property
     def cheapest_move(self) -> Floats:
         """The least that keeping each facility costs now; infinite if no move is allowed."""
-        least = self.kind.model.cost.min(axis=1)[self.condition]
-        return np.multiply(least, self.cost_scale, out=least, where=least < np.inf)
+        return self.scaled(self.kind.model.cost.min(axis=1)[self.condition])
+
+    @property
+    def conversion_cost(self) -> Floats:
+        """The removal cost; infinite if the facility must be kept."""
+        return np.where(self.convertible, self.removal_cost, np.inf)
+
+    @property
+    def cheapest_action(self) -> Floats:
+        """The least that each facility costs now, kept or converted."""
+        return np.minimum(self.cheapest_move, self.conversion_cost)
 
     @cached_property
     def size(self) -> Floats:
@@ -112,7 +143,11 @@ class Fleet:
 
 
 class BatchedBellman:
-    """The Bellman operator of a fleet, when each unit spent is charged a further `price`."""
+    """The Bellman operator of a fleet, on given `Terms`.
+
+    Each unit spent is charged a further price. An action that costs more than the limit is barred,
+    unless its condition allows nothing cheaper.
+    """
 
     def __init__(self, fleet: Fleet) -> None:
         self.fleet, self.kind = fleet, fleet.kind
@@ -121,6 +156,7 @@ class BatchedBellman:
         self.benefit = self.kind.bellman.benefit[..., None] * fleet.benefit_scale
         self.theta = np.where(fleet.convertible, self.kind.theta_profile * fleet.theta, -np.inf)
         self.cost = self.kind.cost[..., None] * fleet.cost_scale
+        self._within = {np.inf: (self.kind.barred[..., None], self.theta[:, None])}
         self._wear = self.discount * self.kind.model.deterioration
         # For each k, the span of conditions j that may move to it.
         sources = map(np.flatnonzero, self.kind.allowed.T)
@@ -138,26 +174,40 @@ class BatchedBellman:
         worn = self._wear.swapaxes(-1, -2) @ running
         return (self.kind.economy_transposed @ worn.reshape(len(worn), -1)).reshape(self.shape)
 
-    def priced_cost(self, price: float) -> Floats:
+    def priced_cost(self, terms: Terms) -> Floats:
         """K×K×n, and infinite where the move is not allowed."""
-        return (1 + price) * self.cost + self.kind.barred[..., None]
+        barred, _ = self._within_limit(terms.limit)
+        return (1 + terms.price) * self.cost + barred
 
-    def priced_theta(self, price: float) -> Floats:
+    def priced_theta(self, terms: Terms) -> Floats:
         """Θ already counts the removal cost once, so only its price is taken off."""
-        return (self.theta - price * self.fleet.removal_cost)[:, None]
+        _, theta = self._within_limit(terms.limit)
+        return theta - terms.price * self.fleet.removal_cost
 
-    def maximum(self, after: Floats, price: float) -> Floats:
+    def _within_limit(self, limit: float) -> tuple[Floats, Floats]:
+        """What to add to each move's cost, 0 or ∞; and Θ in each state, or −∞ if it is barred."""
+        if limit not in self._within:
+            cost, removal = self.cost + self.kind.barred[..., None], self.fleet.conversion_cost
+            cheapest = np.minimum(cost.min(axis=1), removal)
+            most = np.maximum(limit * (1 + ROUNDING) * self.fleet.count, cheapest)
+            barred = np.where(cost <= most[:, None], 0.0, np.inf)
+            self._within[limit] = barred, np.where(removal <= most, self.theta[:, None], -np.inf)
+        return self._within[limit]
+
+    def maximum(self, after: Floats, terms: Terms) -> Floats:
         """The best value in each state, given the post-decision values."""
-        cost, best = self.priced_cost(price), np.empty(self.shape)
-        best[:] = self.priced_theta(price)
+        cost = self.priced_cost(terms)
+        best = np.empty(self.shape)
+        best[:] = self.priced_theta(terms)
         for k, j in self._moves:
             np.maximum(best[:, j], after[:, k, None] - cost[j, k], out=best[:, j])
         return best
 
-    def compute_greedy(self, after: Floats, price: float) -> tuple[Floats, Ints]:
+    def compute_greedy(self, after: Floats, terms: Terms) -> tuple[Floats, Ints]:
         """The best value in each state, and an action that reaches it."""
-        cost, best = self.priced_cost(price), np.empty(self.shape)
-        best[:] = self.priced_theta(price)
+        cost = self.priced_cost(terms)
+        best = np.empty(self.shape)
+        best[:] = self.priced_theta(terms)
         policy = np.zeros(self.shape, dtype=np.intp)
         for k, j in self._moves:
             running = after[:, k, None] - cost[j, k]
@@ -174,18 +224,18 @@ class BatchedBellman:
         value = benefit * fleet.benefit_scale + site * fleet.theta - cost - price * spending
         return value, spending
 
-    def solve(self, price: float, policy: Ints | None = None) -> tuple[Floats, Floats, Ints]:
-        """Policy iteration at a price that holds for ever: the value, spending and policy.
+    def solve(self, terms: Terms, policy: Ints | None = None) -> tuple[Floats, Floats, Ints]:
+        """Policy iteration on terms that hold for ever: the value, spending and policy.
 
         What the last backup could still gain is added for ever, so the value is never too low.
         """
         if policy is None:
-            policy = self.compute_greedy(self.post_decision_value(np.zeros(self.shape)), price)[1]
+            policy = self.compute_greedy(self.post_decision_value(np.zeros(self.shape)), terms)[1]
         seen = set()
         while True:
             seen.add(hash(policy.tobytes()))
-            value, spending = self.evaluate_policy(policy, price)
-            best, greedy = self.compute_greedy(self.post_decision_value(value), price)
+            value, spending = self.evaluate_policy(policy, terms.price)
+            best, greedy = self.compute_greedy(self.post_decision_value(value), terms)
             gain = best - value
             improved = np.where(gain > self.tie(value), greedy, policy)
             # Exact arithmetic never returns to a policy; rounding may.
@@ -200,17 +250,22 @@ class BatchedBellman:
             np.abs(value).max(axis=(0, 1)), np.abs(self.benefit).max(axis=(0, 1))
         )
 
-    def backwards(self, prices: Floats) -> Iterator[tuple[int, Floats]]:
+    def backwards(self, schedule: Sequence[Terms]) -> Iterator[tuple[int, Floats]]:
         """Each period, counted from 0, with its post-decision values, from the last to the first.
 
-        The last price holds for ever, and so do the first values given.
+        The last terms hold for ever, and so do the first values given.
         """
-        after = self.post_decision_value(self.solve(prices[-1])[0])
-        for period in range(len(prices) - 1, -1, -1):
+        after = self.post_decision_value(self.solve(schedule[-1])[0])
+        for period in range(len(schedule) - 1, -1, -1):
             yield period, after
             if period:
-                after = self.post_decision_value(self.maximum(after, prices[period]))
+                after = self.post_decision_value(self.maximum(after, schedule[period]))
 
-    def first_period(self, prices: Floats) -> Floats:
+    def first_period(self, schedule: Sequence[Terms]) -> Floats:
         """The post-decision values of the first period."""
-        return next(after for period, after in self.backwards(prices) if period == 0)
+        return next(after for period, after in self.backwards(schedule) if period == 0)
+
+
+def schedule_of(prices: Floats, limits: Floats) -> list[Terms]:
+    """Each period's terms."""
+    return [Terms(*pair) for pair in zip(prices.tolist(), limits.tolist(), strict=True)]

@@ -11,8 +11,9 @@ import pandas as pd
 
 from amlib.builders import forecast_periods
 from amlib.errors import ModelError, NotApplicableError, warn
-from amlib.fields import MAX_MONEY, Floats, Ints
+from amlib.fields import MAX_MONEY, Flags, Floats, Ints
 from amlib.model import Model, require_model, state_words, theta_varies, without_moves
+from amlib.practice.network.closing_rules import cannot_be_run, checked_amount, kept_rows
 from amlib.practice.network.fleet import Fleet, Kind
 from amlib.practice.tables.cells import (
     as_table,
@@ -33,14 +34,10 @@ MAX_MOVES = 200_000  # M×K×K of one model
 
 @dataclass(frozen=True, eq=False)
 class Network:
-    """Fleets whose `row`s together count 0, 1, 2, … through `ids`.
-
-    In a sample, each facility stands for `count` facilities, and its money is multiplied to match.
-    """
+    """Fleets whose `row`s together count 0, 1, 2, … through `ids`."""
 
     ids: pd.Index
     fleets: tuple[Fleet, ...]
-    count: Floats
 
     @property
     def discount(self) -> float:
@@ -86,11 +83,11 @@ class Network:
             for part in parts
             if len(part)
         )
-        return Network(self.ids[drawn], fleets, self.count[drawn] / chance[drawn])
+        return Network(self.ids[drawn], fleets)
 
 
-def read_inventory(inventory: Any, model: Any) -> Network:
-    """Check every row, and refuse the first that is wrong."""
+def read_inventory(inventory: Any, model: Any, keep: Any = None, wait: Any = None) -> Network:
+    """Check every row, and refuse the first that is wrong. See `plan_network` for the rest."""
     table = as_table(inventory, "inventory")
     if table.empty:
         raise ModelError("The inventory has no rows. Give one for each facility.")
@@ -101,9 +98,15 @@ def read_inventory(inventory: Any, model: Any) -> Network:
         )
     _warn_of_misspelt_columns(table)
     ids = checked_ids(table)
+    models = _checked_models(model)
+    kept = kept_rows(table, keep)
+    if wait is not None:
+        wait = checked_amount("wait", wait)
+        if not any(cannot_be_run(each).any() for each in models.values()):
+            warn("wait has no effect: the cost table lets a facility run in every condition.")
     fleets = tuple(
-        _fleet(Kind(name, each), table.iloc[rows], rows)
-        for name, each, rows in _by_kind(table, _checked_models(model))
+        _fleet(Kind(name, each, wait), table.iloc[rows], rows, kept[rows])
+        for name, each, rows in _by_kind(table, models)
     )
     states = sum(len(fleet) * int(np.prod(fleet.kind.model.shape)) for fleet in fleets)
     if states > MAX_STATES:
@@ -111,7 +114,7 @@ def read_inventory(inventory: Any, model: Any) -> Network:
             f"The facilities have {states:,} states between them, and the limit is "
             f"{MAX_STATES:,}. Use models with fewer states, or plan the network in parts."
         )
-    return Network(ids, fleets, np.ones(len(ids)))
+    return Network(ids, fleets)
 
 
 def checked_ids(table: pd.DataFrame) -> pd.Index:
@@ -169,12 +172,12 @@ def _by_kind(table: pd.DataFrame, models: dict[str, Model]) -> list[tuple[str, M
     which = _look_up(kinds, {label_key(kind): n for n, kind in enumerate(models)})
     if (which < 0).any():
         problem = f"has no model. The kinds are {', '.join(map(repr, models))}."
-        raise cell_error(kinds.fillna(""), which < 0, "kind", problem)
+        raise cell_error(kinds.astype("string").fillna(""), which < 0, "kind", problem)
     groups = [(*item, np.flatnonzero(which == n)) for n, item in enumerate(models.items())]
     return [group for group in groups if len(group[2])]
 
 
-def _fleet(kind: Kind, table: pd.DataFrame, rows: Ints) -> Fleet:
+def _fleet(kind: Kind, table: pd.DataFrame, rows: Ints, kept: Flags) -> Fleet:
     model, given = kind.model, _optional(table, "theta")
     if given is None:
         own = np.nan if model.theta is None else 1 if theta_varies(model) else np.max(model.theta)
@@ -188,11 +191,15 @@ def _fleet(kind: Kind, table: pd.DataFrame, rows: Ints) -> Fleet:
         theta = to_numbers(given, "theta")
         if (huge := np.abs(theta) > MAX_MONEY).any():
             raise cell_error(given, huge, "theta", "is too large for an amount of money.")
-    convertible = ~np.isnan(theta)
-    if (stuck := without_moves(model)).any() and not convertible.all():
+    convertible = ~np.isnan(theta) & ~kept
+    stuck = without_moves(model)
+    if stuck.any() and not convertible.all():
+        first = int(convertible.argmin())
+        row = row_name(table, first)
+        cause = f"keep marks {row}" if kept[first] else f"theta, {row} is empty"
         raise ModelError(
-            f"theta, {row_name(table, int(convertible.argmin()))} is empty, so the facility must "
-            f"be kept, but cost row {stuck.argmax() + 1} allows no move. Give one or the other."
+            f"{cause}, so the facility must be kept, but cost row {stuck.argmax() + 1} allows no "
+            "move. Give one or the other."
         )
     return Fleet(
         kind,
@@ -203,6 +210,7 @@ def _fleet(kind: Kind, table: pd.DataFrame, rows: Ints) -> Fleet:
         convertible=convertible,
         theta=np.nan_to_num(theta),
         removal_cost=_amounts(table, "removal_cost", 0, needed=convertible),
+        count=np.broadcast_to(1.0, len(rows)),
     )
 
 
@@ -237,7 +245,7 @@ def _positions(column: pd.Series, names: list[str], what: str) -> Ints:
         number = f"a number from 1 to {len(names)}"
         allowed = f"one of {listed}" if numerals else f"{number}, or one of {listed}"
         problem = f"is not in the model. Give {number if named == numbered else allowed}."
-        raise cell_error(column.astype(object).fillna(""), positions < 0, what, problem)
+        raise cell_error(column.astype("string").fillna(""), positions < 0, what, problem)
     return positions
 
 

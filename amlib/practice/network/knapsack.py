@@ -6,7 +6,7 @@ import numpy as np
 
 from amlib.fields import Floats, Ints
 
-_ROUNDING = 1e-12  # costs of 0.1 and 0.2 fit a budget of 0.3
+ROUNDING = 1e-12  # costs of 0.1 and 0.2 fit a budget of 0.3
 _WORTH_A_SECOND_TRY = 0.01
 
 
@@ -41,22 +41,22 @@ def pick(table: Floats, actions: Ints) -> Floats:
     return table.take(actions * len(actions) + np.arange(len(actions)))
 
 
-def excess(spending: Floats, budget: float) -> Floats:
+def excess(spending: Floats, budget: Floats) -> Floats:
     """How far spending passes the budget, rounding apart."""
-    return np.where(spending > budget * (1 + 4 * _ROUNDING), spending - budget, 0.0)
+    return np.where(spending > budget + 4 * ROUNDING * np.abs(budget), spending - budget, 0.0)
 
 
-def choose(
-    options: Options, budget: float, runs: int = 1, retry: bool = True
-) -> tuple[Ints, Floats]:
+def choose(options: Options, money: Floats, retry: bool = True) -> tuple[Ints, Floats]:
     """The actions, and in each run the gain per unit spent of the best step that was refused.
 
+    `money` is what each run may spend.
     Every facility starts at its cheapest action, and stays there if even those pass the budget.
     Steps to dearer actions are then bought in order of gain per unit spent. With `retry`, where a
     large step is refused, the choice is made again with that one bought first; the better is kept.
     """
     cheapest = options.cheapest()
-    budgets = np.full(runs, budget * (1 + _ROUNDING))
+    runs = len(money)
+    budgets = money * (1 + ROUNDING)
     actions, (facility, action, ratio) = _buy_in_order(options, cheapest, budgets)
     run = options.run[facility]
     price = np.zeros(runs)

@@ -1,5 +1,6 @@
 """A plan for many facilities under one budget."""
 
+from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
@@ -11,36 +12,38 @@ from amlib.builders import forecast_periods
 from amlib.errors import ModelError, warn
 from amlib.fields import Floats, Ints
 from amlib.practice.network import closure
-from amlib.practice.network.inventory import (
-    Network,
-    checked_ids,
-    read_inventory,
-    states_of,
-)
-from amlib.practice.network.knapsack import Options, choose, excess, pick
-from amlib.practice.network.prices import (
-    budget_by_period,
-    budget_value,
-    find_prices,
-    least_spending,
-)
+from amlib.practice.network.budget import Budget, checked_budget
+from amlib.practice.network.fleet import Terms, schedule_of
+from amlib.practice.network.inventory import Network, checked_ids, read_inventory, states_of
+from amlib.practice.network.knapsack import excess, pick
+from amlib.practice.network.limits import best_setting, limits_to_try, with_limits
+from amlib.practice.network.policy import Policy, least_that_would_do
+from amlib.practice.network.prices import find_prices, least_spending, priced_periods
 from amlib.practice.network.progress import progress_bar
 from amlib.practice.network.simulation import NetworkSimulation, simulate_rule
-from amlib.practice.network.values import Open, PricedValues, best_priced
+from amlib.practice.network.values import FleetState, PricedValues
 from amlib.practice.tables.cells import as_table, cell_error, find_column
 
-MAX_BUDGETS = 200
 MAX_PERIODS = 10_000
 MAX_SIMULATED = 5_000_000  # facilities × runs, and periods × runs
 
 
 def plan_network(
-    inventory: Any, model: Any, *, budget: Any, progress: bool | None = None
+    inventory: Any,
+    model: Any,
+    *,
+    budget: Any,
+    save: bool = False,
+    borrow: float | None = None,
+    keep: Any = None,
+    wait: float | None = None,
+    progress: bool | None = None,
 ) -> "NetworkPlan":
     """Choose which facilities to repair and which to convert, within a budget for each period.
 
     A price on each period's money separates the facilities into single problems. Their values
     bound what any policy can reach, and each period a knapsack on them chooses the actions.
+    No action is counted on that the budget could never pay for.
 
     Parameters
     ----------
@@ -52,13 +55,24 @@ def plan_network(
     model : Model, or dict of them by `kind`
     budget : number, or list
         The most that may be spent in each of the first periods. The last holds for ever.
+    save : bool
+        Whether what is left of a period's budget is carried forward, at the model's interest.
+    borrow : number, optional
+        Save, and also let the balance fall to −`borrow` at the end of a period.
+    keep : dict, optional
+        From a column of the inventory to a value, or a list of them. A facility that has any of
+        these is never converted.
+    wait : number, optional
+        In a condition that cannot be run, a facility may stand closed, for this cost a period
+        times its `cost_scale`. It earns nothing until a repair reopens it.
     progress : bool, optional
-        Whether to show progress. By default it appears if a step takes over ten seconds.
+        Whether to show progress. By default it appears if a step takes over two seconds.
 
     Warns
     -----
     ModelWarning
-        If the cheapest allowed actions do not fit the budget, now or on average later.
+        If the cheapest allowed actions do not fit the budget, now or on average later; or if the
+        search for prices did not converge.
 
     Examples
     --------
@@ -68,11 +82,21 @@ def plan_network(
     >>> plan.actions["action"].tolist()
     ['repair to 4', 'repair to 4']
     """
-    plan = NetworkPlan(read_inventory(inventory, model), checked_budget(budget), progress)
+    network = read_inventory(inventory, model, keep, wait)
+    plan = NetworkPlan(network, checked_budget(budget, network.discount, save, borrow), progress)
     if plan.shortfall:
+        keeping_all = ""
+        if (plan.actions["policy"] == 0).any() and np.isfinite(plan.budget_to_keep_all):
+            keeping_all = f" The least budget that keeps all is {plan.budget_to_keep_all:,.12g}."
         warn(
             f"The budget is short by {plan.shortfall:,.6g} in period 1: the cheapest allowed "
-            f"actions cost {plan.actions['cost'].sum():,.6g}. The plan lists those actions."
+            f"actions that keep what is worth keeping cost {plan.actions['cost'].sum():,.6g}. "
+            f"The plan lists those actions.{keeping_all}"
+        )
+    if not plan.converged:
+        warn(
+            "The search for prices did not converge. The bound still holds but may be loose, and "
+            "the prices are rough. Simulate the plan to see how close to the bound it comes."
         )
     if not plan.enough:
         warn(
@@ -98,41 +122,71 @@ class NetworkPlan:
     budget : Series
         By period. The last holds for ever.
     shortfall : float
-        How far this period's cheapest allowed actions pass its budget; normally 0.
+        How far this period's actions pass its budget. It is 0 unless even the cheapest do.
     enough : bool
         False if in some later period the expected need passes the budget whatever is done.
+    converged : bool
+        False if the search for prices stopped short of its tolerance. The bound still holds.
     """
 
-    def __init__(self, network: Network, budget: Floats, progress: bool | None = False) -> None:
+    def __init__(
+        self,
+        network: Network,
+        budget: Budget,
+        progress: bool | None = False,
+        setting: int | None = None,
+    ) -> None:
+        """`setting` is a place in `limits_to_try`. By default, simulation chooses it."""
         self.network, self._progress = network, progress
-        self.budget = _by_period(budget, "budget")
-        self.shortfall = float(excess(np.array(least_spending(network)), budget[0]))
-        available = budget_by_period(network, budget)
-        available[0] += self.shortfall
+        self.budget = _by_period(budget.amounts, "budget")
+        now = [FleetState.at_start(fleet) for fleet in network.fleets]
+        self._least = least_spending(network)
+        available = budget.available(0, np.zeros(1))
+        if excess(np.array([self._least]), available).any():
+            options = PricedValues(network).options(now, 0)
+            self._least = float(pick(options.cost, least_that_would_do(options)).sum())
+        self.shortfall = float(excess(np.array([self._least]), available)[0])
+
+        periods = priced_periods(network, budget)
+        amounts = budget.first(periods)
+        amounts[0] += self.shortfall
+        topped_up = replace(budget, amounts=amounts)
+        settings = limits_to_try(network, topped_up, periods)
         with progress_bar(progress, "Finding prices", "trial") as bar:
-            found = find_prices(network, available, bar.update)
-        self.prices, self.enough = _by_period(found.values, "price"), found.enough
-        self.values = PricedValues(network, found.values)
+            found = find_prices(network, topped_up, settings[0], bar.update)
+        self.prices = _by_period(found.values, "price")
+        self.enough, self.converged = found.enough, found.converged
+        self.values = PricedValues(network, schedule_of(found.values, settings[0]))
         with progress_bar(progress, "Valuing", "facility", total=len(network.ids)) as bar:
             self.values.compute(0, bar.update)
-
-        now = [Open.at_start(fleet) for fleet in network.fleets]
-        options = self.values.options(now, 0)
-        self._chosen, self._refused_ratio = choose(options, budget[0])
-        self._cost = pick(options.cost, self._chosen)
         if self.enough:
-            rent = budget_value(found.values, available, network.discount)
-            self.bound = float(best_priced(options, found.values[0]).sum() + rent)
+            self.bound = self.values.start_value + topped_up.value_at(found.values)
         else:
-            free = PricedValues(network, np.zeros(1)).options(now, 0)
-            self.bound = float(best_priced(free, 0).sum())
+            self.bound = PricedValues(network).compute().start_value
+
+        self.policy = Policy(self.values, budget, self.enough)
+        if setting is None:
+            setting = best_setting(settings, found.values, self.policy, progress)
+        self.setting = min(setting, len(settings) - 1)
+        if self.setting:
+            self.policy = with_limits(self.policy, found.values, settings[self.setting])
+        self._choice = self.policy.choose(now, 0, np.zeros(1))
+
+    @property
+    def budget_to_keep_all(self) -> float:
+        """The least budget for this period in which no facility need be converted."""
+        return max(float(self.network.column("cheapest_move").sum()) - self.policy.budget.borrow, 0)
 
     @cached_property
     def actions(self) -> pd.DataFrame:
         """For each facility, in the inventory's order: its state, and this period's `policy`
-        (0 converts; else the condition after the move), `action` in words and `cost`."""
+        (0 converts; else the condition after the move), `action` in words and `cost`.
+        The action "wait" is to stand closed."""
         network = self.network
-        policy, condition = network.in_order([self._chosen]), network.column("condition") + 1
+        policy = network.in_order([self._choice.actions])
+        condition = network.column("condition") + 1
+        waiting = network.in_order([each.kind.waiting[each.condition] for each in network.fleets])
+        staying = np.array(["do nothing", "wait"], dtype=object)[waiting.astype(np.intp)]
         words = np.array(["convert", *(f"repair to {k + 1}" for k in range(network.conditions))])
         table = {"id": network.ids}
         if network.fleets[0].kind.name:
@@ -142,8 +196,8 @@ class NetworkPlan:
             "economy": network.column("economy") + 1,
             "condition": condition,
             "policy": policy,
-            "action": np.where(policy == condition, "do nothing", words.astype(object)[policy]),
-            "cost": network.in_order([self._cost]),
+            "action": np.where(policy == condition, staying, words.astype(object)[policy]),
+            "cost": network.in_order([self._choice.cost]),
         }
         return pd.DataFrame(table)
 
@@ -156,50 +210,58 @@ class NetworkPlan:
         `keeping_policy` and `keeping_cost` are the cheapest way to keep it now, and
         `budget_needed` is the least budget for this period in which that fits.
 
-        The `reason` is "low benefit", or "crowded out" if it is worth keeping but other work took
-        the money. With "over budget", "no move" (its condition allows none) and "no benefit"
-        (the model has none to raise), no benefit would do, and the break-even is infinite.
-        """
-        network, closed = self.network, self.actions["policy"].to_numpy() == 0
-        # What counts now is the ratio at which this period's money really ran out.
-        prices = np.r_[self._refused_ratio, self.prices.to_numpy()[1:]]
-        least, keeping = least_spending(network), network.column("cheapest_move")
-        extra = np.maximum(keeping - network.column("removal_cost"), 0)
-        fits = extra <= max(self.budget.iloc[0] - least, 0)
-        scale, typical = np.zeros((2, len(closed)))
-        with progress_bar(self._progress, "Break-even", "facility", total=closed.sum()) as bar:
-            for batch in (b for each in network.fleets for b in each[closed[each.row]].batches()):
-                scale[batch.row] = closure.break_even_scale(batch, prices)
-                typical[batch.row] = closure.typical_benefit(batch)
-                bar.update(len(batch))
-        scale[~fits] = np.inf
-        reasons = {
-            "no move": np.isinf(keeping),
-            "over budget": ~fits,
-            "no benefit": np.isinf(scale),
-            # The first facility refused sets the price, and so breaks even but for rounding.
-            "crowded out": scale <= network.column("benefit_scale") * (1 + 1e-5),
-        }
-        moves = [each.kind.model.cost.argmin(axis=1)[each.condition] for each in network.fleets]
-        table = self.actions.drop(columns=["policy", "action", "cost"]).assign(
-            removal_cost=network.column("removal_cost"),
-            benefit=typical * network.column("benefit_scale"),
-            break_even_benefit=np.multiply(typical, scale, out=scale.copy(), where=scale < np.inf),
-            break_even_scale=scale,
-            reason=np.select(list(reasons.values()), list(reasons), "low benefit"),
-            keeping_policy=np.where(reasons["no move"], 0, network.in_order(moves) + 1),
-            keeping_cost=keeping,
-            budget_needed=least + extra,
-        )
-        return table[closed]
+        `worth_keeping` says whether it would be kept if there were no budget.
 
-    def decide(self, states: Any, period: int) -> Ints:
+        The `reason` is "low benefit"; "crowded out" if it is worth keeping but other work took
+        the money; or "tie" if keeping it is worth as much as converting it. With "over budget",
+        "no move" (its condition allows none) and "no benefit" (the model has none to raise), no
+        benefit would do, and the break-even is infinite.
+        """
+        closed = self.actions["policy"].to_numpy() == 0
+        budget, valued = self.policy.budget, self.policy.values.schedule
+        available = budget.amount(0) + budget.borrow
+        # What counts now is the ratio at which this period's money really ran out.
+        now = Terms(float(self._choice.price[0]), available + self.shortfall)
+        schedule = [now, *(valued[1:] or valued)]
+        parts = []
+        with progress_bar(self._progress, "Break-even", "facility", total=closed.sum()) as bar:
+            for fleet in self.network.fleets:
+                converted = fleet[closed[fleet.row]]
+                for batch in converted.batches():
+                    parts.append(closure.explain(batch, schedule, self._least, available))
+                    bar.update(len(batch))
+        # With none converted, the columns are those of any facility.
+        first = self.network.fleets[0][:1]
+        table = pd.concat(parts or [closure.explain(first, schedule, self._least, available)])
+        table["budget_needed"] -= budget.borrow
+        return self.actions[closed].drop(columns=["policy", "action", "cost"]).join(table)
+
+    def decide(self, states: Any, period: int, balance: float = 0) -> Ints:
         """The policy numbers for the facilities still open in a period, in the order given.
 
-        `states` is a table of their `id`, `economy` and `condition`. With a forecast, `economy`
-        may be the demand state m alone. If even the cheapest actions pass the budget, they are
-        given with a warning.
+        Parameters
+        ----------
+        states : DataFrame
+            Their `id`, `economy` and `condition`. With a forecast, `economy` may be the demand
+            state m alone.
+        period : int
+        balance : number
+            For a plan that saves: what was brought forward, with its interest, before this
+            period's budget. A debt is negative.
+
+        Warns
+        -----
+        ModelWarning
+            If even the cheapest actions pass the budget.
         """
+        brought = fields.money("balance", balance)
+        if brought.ndim:
+            raise ModelError(f"balance is {balance!r:.60}. Give one amount.")
+        if brought and not self.policy.budget.save:
+            raise ModelError(
+                f"balance is {brought:g}, but this plan carries no money forward. "
+                "Plan with save=True."
+            )
         index = fields.whole_number("period", period) - 1
         table = as_table(states, "states")
         if not len(table):
@@ -216,16 +278,18 @@ class NetworkPlan:
             if model.shape[0] > 1 and len(own):
                 find_column(table, "economy")
             economy, condition = states_of(table.iloc[own], model)
-            demands = model.shape[0] // (last := forecast_periods(model))
+            last = forecast_periods(model)
+            demands = model.shape[0] // last
             economy = np.where(economy < demands, economy + min(index, last - 1) * demands, economy)
             place = np.searchsorted(fleet.row, rows[own])
-            facilities.append(Open(place, economy, condition, np.zeros_like(place)))
+            facilities.append(FleetState(place, economy, condition, np.zeros_like(place)))
             order.append(own)
-        options, actions = self._choose(facilities, index, 1)
-        budget = self.budget.iloc[min(index, len(self.budget) - 1)]
-        if missing := excess(options.total(options.cost, actions, 1), budget)[0]:
+        choice = self.policy.choose(facilities, index, brought.reshape(1))
+        available = self.policy.budget.available(index, brought.reshape(1))
+        missing = excess(choice.cost.sum(keepdims=True), available)[0]
+        if missing:
             warn(f"The budget is short by {missing:,.6g} in period {period}.")
-        return actions[np.argsort(np.concatenate(order))]
+        return choice.actions[np.argsort(np.concatenate(order))]
 
     def simulate(self, periods: int = 30, runs: int = 100, seed: Any = None) -> NetworkSimulation:
         """Follow the plan through simulated wear and demand.
@@ -237,7 +301,7 @@ class NetworkPlan:
         most = MAX_SIMULATED // max(len(self.network.ids), periods, 200)
         runs, random = fields.whole_number("runs", runs, most=most), fields.generator(seed)
         result = simulate_rule(
-            self.rule, self.values, self.budget.to_numpy(), periods, runs, random, self._progress
+            self.rule, self.values, self.policy.budget, periods, runs, random, self._progress
         )
         if result.present_shortfall:
             warn(
@@ -247,15 +311,11 @@ class NetworkPlan:
             )
         return result
 
-    def rule(self, facilities: list[Open], period: int, runs: int) -> Ints:
+    def rule(
+        self, facilities: list[FleetState], period: int, runs: int, balance: Floats | float = 0
+    ) -> Ints:
         """`decide` for many runs at once, in the form that `simulate_rule` takes."""
-        return self._choose(facilities, period, runs)[1]
-
-    def _choose(self, facilities: list[Open], period: int, runs: int) -> tuple[Options, Ints]:
-        budget = self.budget.to_numpy()
-        stages = self.values.best_stages(facilities, period, budget, runs)
-        options = self.values.options(facilities, stages)
-        return options, choose(options, budget.take(period, mode="clip"), runs)[0]
+        return self.policy.rule(facilities, period, runs, balance)
 
     @cached_property
     def _texts(self) -> pd.Index:
@@ -265,24 +325,6 @@ class NetworkPlan:
         short = f", shortfall {self.shortfall:,.6g}" if self.shortfall else ""
         short += "" if self.enough else ", budget not enough"
         return f"NetworkPlan({len(self.network.ids):,} facilities, bound {self.bound:,.6g}{short})"
-
-
-def checked_budget(budget: Any) -> Floats:
-    """One amount, or one for each of the first periods. Infinity means no limit."""
-    try:
-        amounts = np.array(budget, dtype=float, ndmin=1)
-    except (TypeError, ValueError):
-        amounts = np.zeros(0)
-    if budget is None or amounts.ndim > 1 or not 0 < len(amounts) <= MAX_BUDGETS:
-        raise ModelError(
-            f"budget is {budget!r:.60}. Give an amount for every period, or a list of at most "
-            f"{MAX_BUDGETS} for the first periods, whose last holds for ever."
-        )
-    for period in np.flatnonzero(~(amounts >= 0))[:1]:
-        raise ModelError(
-            f"The budget of period {period + 1} is {amounts[period]:g}. Give an amount, 0 or more."
-        )
-    return amounts
 
 
 def _by_period(values: Floats, name: str) -> pd.Series:

@@ -4,7 +4,9 @@ With a price λₜ ≥ 0 on period t's spending, each facility is a problem of i
 
     L(λ) = Σᵢ Vᵢ(λ) + Σₜ δᵗ⁻¹ λₜ budgetₜ
 
-is at least the value of any policy within the budget. L has a corner wherever actions tie, so the
+is at least the value of any policy within the budget. That stays true if Vᵢ leaves out the actions
+that no budget could pay for. With a fund it is true of prices that never rise, since money can be
+kept for later. L has a corner wherever actions tie, so the
 search is on a smooth version, with log-sum-exp in place of each maximum. Nothing rests on how well
 it does: the bound is afterwards computed with true maxima, on every facility.
 """
@@ -18,7 +20,8 @@ from scipy.special import entr
 
 from amlib.builders import forecast_periods
 from amlib.fields import Floats, Ints
-from amlib.practice.network.fleet import BatchedBellman, Fleet
+from amlib.practice.network.budget import Budget, period_weights
+from amlib.practice.network.fleet import BatchedBellman, Fleet, Terms, schedule_of
 from amlib.practice.network.inventory import Network
 
 _TAIL_WEIGHT, _MOST_PERIODS = 0.087, 200  # 60 periods at δ = 0.96
@@ -31,43 +34,34 @@ _ROUNDS, _EVALUATIONS = 6, 150
 
 @dataclass(frozen=True)
 class Prices:
-    """A price for each period, the last for ever; and whether the budget is enough on average."""
+    """A price for each period, the last for ever; whether the budget is enough on average; and
+    whether the search met its tolerance."""
 
     values: Floats
-    enough: bool
+    enough: bool = True
+    converged: bool = True
 
 
-def budget_by_period(network: Network, budget: Floats) -> Floats:
-    """The budget of each period that gets a price of its own, and then of all that follow."""
+def priced_periods(network: Network, budget: Budget) -> int:
+    """How many periods get a price of their own, with one more for all that follow."""
     settling = np.log(_TAIL_WEIGHT) / np.log(max(network.discount, 0.5))
     settling = min(int(np.ceil(settling)), _MOST_PERIODS)
-    changing = max(len(budget), *(forecast_periods(each.kind.model) for each in network.fleets))
-    periods = max(settling, changing + settling // 3)
-    return np.pad(budget, (0, periods + 1 - len(budget)), mode="edge")
-
-
-def period_weights(discount: float, periods: int) -> Floats:
-    """The present value of 1 in each period, where the last stands for all that follow it."""
-    weights = discount ** np.arange(periods, dtype=float)
-    weights[-1] /= 1 - discount
-    return weights
-
-
-def budget_value(prices: Floats, budget: Floats, discount: float) -> float:
-    """Σ δᵗ⁻¹ λₜ budgetₜ, where the last of each list holds for ever."""
-    period = np.arange(max(len(prices), len(budget)))
-    worth = period_weights(discount, len(period)) * prices.take(period, mode="clip")
-    return float(worth @ np.where(worth > 0, budget.take(period, mode="clip"), 0))
+    forecast = max(forecast_periods(each.kind.model) for each in network.fleets)
+    return max(settling, max(len(budget.amounts), forecast) + settling // 3) + 1
 
 
 def least_spending(network: Network) -> float:
     """What this period costs if every facility takes its cheapest action."""
-    closing = np.where(network.column("convertible"), network.column("removal_cost"), np.inf)
-    return float(np.minimum(network.column("cheapest_move"), closing).sum())
+    return float(network.column("cheapest_action").sum())
 
 
-def find_prices(network: Network, budget: Floats, tick: Callable[[], object]) -> Prices:
-    """Minimise the smooth bound by L-BFGS-B, ever less smooth until its duality gap is small."""
+def find_prices(
+    network: Network, budget: Budget, limits: Floats, tick: Callable[[], object] = int
+) -> Prices:
+    """Minimise the smooth bound by L-BFGS-B, ever less smooth until its duality gap is small.
+
+    `limits` has, for each priced period, the most that one action may cost.
+    """
     entries = np.average(
         [_entries(fleet) for fleet in network.fleets], weights=list(map(len, network.fleets))
     )
@@ -75,59 +69,94 @@ def find_prices(network: Network, budget: Floats, tick: Callable[[], object]) ->
     # Valuing a very large network takes long anyway, so it can afford a larger sample.
     sample = network.sample(int(np.clip(len(network.ids) / 20, size, 4 * size)))
     fleets = [fleet[fleet.size > 0] for fleet in sample.fleets if fleet.size.any()]
-    limited = np.isfinite(budget)
+    periods = len(limits)
+    limited = np.isfinite(budget.first(periods))
     if not fleets or not limited.any():
-        return Prices(np.zeros(len(budget)), enough=True)
-    weights = period_weights(network.discount, len(budget))
-    money = weights * np.where(limited, budget, 0)
+        return Prices(np.zeros(periods))
+    weights = period_weights(network.discount, periods)
+    money = np.where(limited, budget.present_amounts(periods), 0)
     # What must be paid now is known for all, so the sample stands only for the rest.
     money[0] += least_spending(sample) - least_spending(network)
 
-    # The search is in log(1 + λ), stretched so that late periods are as steep as early ones.
-    stretch = np.sqrt(np.maximum(weights, 1e-8))
+    axes = _SearchAxes(weights, budget.save)
     ceiling = _price_ceiling(fleets)
-    top = np.log1p(ceiling) * stretch * limited
-    point = np.zeros(len(budget))
+    bounds = Bounds(0, np.log1p(ceiling) * axes.stretch * limited)
+    point = np.zeros(periods)
     scale = sum(fleet.size.sum() for fleet in fleets) * weights.sum() / 4
     temperature, warmed = _TEMPERATURE, False
     for _ in range(_ROUNDS):
         parts = [
             _Smoothed(part, temperature)
             for fleet in fleets
-            for part in fleet.batches(_ENTRIES_HELD // (len(budget) * _entries(fleet)))
+            for part in fleet.batches(_ENTRIES_HELD // (periods * _entries(fleet)))
         ]
 
         def objective(point: Floats, parts: list[_Smoothed] = parts) -> tuple[float, Floats]:
             tick()
-            prices = np.expm1(point / stretch)
-            value, spending = map(sum, zip(*(part.follow(prices)[:2] for part in parts)))
-            slope = (money - spending) * (1 + prices) / stretch
+            prices = axes.prices(point, ceiling)
+            schedule = schedule_of(prices, limits)
+            value, spending = map(sum, zip(*(part.follow(schedule)[:2] for part in parts)))
+            slope = axes.slope(prices, money - spending)
             return (value + prices @ money) / scale, slope / scale
 
         options = {"maxfun": _EVALUATIONS, "maxcor": 40, "ftol": 1e-8}
         point = minimize(
-            objective, point, jac=True, method="L-BFGS-B", bounds=Bounds(0, top), options=options
+            objective, point, jac=True, method="L-BFGS-B", bounds=bounds, options=options
         ).x
-        prices = np.expm1(point / stretch)
-        reached, spending, exact = map(sum, zip(*(part.audit(prices) for part in parts)))
+        prices = axes.prices(point, ceiling)
+        schedule = schedule_of(prices, limits)
+        reached, spending, exact = map(sum, zip(*(part.audit(schedule) for part in parts)))
         # Where no price stops the overspending, no policy fits. It may show in the first period,
         # when work is brought forward from later ones.
         soaring = prices > ceiling / 2
-        over = spending - 1.001 * money > 1e-6 * scale * weights / weights.sum()
+        over = axes.constrained(spending - 1.001 * money) > 1e-6 * scale * weights / weights.sum()
         if soaring[1:].any() and (soaring & over).any():
             return Prices(prices, enough=False)
         spent, charged = np.abs(spending).sum(), np.abs(spending) @ (1 + prices)
         tolerance = _DUALITY_GAP * np.clip(abs(exact + prices @ money), spent / 10, charged)
-        unused = np.where(limited, money - spending, 0)
-        imbalance = np.abs(unused) @ (prices + (unused < 0))
+        tolerance += 1e-9 * scale  # for a network that spends nothing
+        imbalance = axes.imbalance(prices, np.where(limited, money - spending, 0))
         if imbalance > 10 * tolerance and not warmed:
             # High prices magnify costs, so the search stalled on corners that were still sharp.
             temperature, warmed = _TEMPERATURE * (charged / spent if spent else 1), True
         elif exact - reached > tolerance:
             temperature /= 4
         elif imbalance <= 10 * tolerance:
-            break
-    return Prices(prices, enough=True)
+            return Prices(prices)
+    return Prices(prices, converged=False)
+
+
+class _SearchAxes:
+    """The search is in log(1 + λ), stretched so that late periods are as steep as early ones.
+
+    With a fund, each coordinate is instead the fall from one period to the next, so that keeping
+    them all at 0 or more keeps the prices from rising.
+    """
+
+    def __init__(self, weights: Floats, fund: bool) -> None:
+        self.fund = fund
+        self.stretch = np.sqrt(np.maximum(self.constrained(weights), 1e-8))
+
+    def constrained(self, by_period: Floats) -> Floats:
+        """What the budget limits: each period's money, or with a fund its running sum."""
+        return by_period.cumsum() if self.fund else by_period
+
+    def prices(self, point: Floats, ceiling: float) -> Floats:
+        logs = point / self.stretch
+        if self.fund:
+            logs = np.minimum(logs[::-1].cumsum()[::-1], np.log1p(ceiling))
+        return np.expm1(logs)
+
+    def slope(self, prices: Floats, unused: Floats) -> Floats:
+        """The bound's gradient, from each period's unused money."""
+        return self.constrained(unused * (1 + prices)) / self.stretch
+
+    def imbalance(self, prices: Floats, unused: Floats) -> float:
+        """How far the prices are from clearing: money overspent, or charged for and not used."""
+        slack = self.constrained(unused)
+        if self.fund:
+            return float(np.abs(slack) @ -np.diff(prices, append=0) - min(slack.min(), 0))
+        return float(np.abs(slack) @ (prices + (slack < 0)))
 
 
 def _entries(fleet: Fleet) -> int:
@@ -153,19 +182,19 @@ class _Smoothed:
         self.bellman = BatchedBellman(fleet.in_units_of(self.unit))
         self._last_policy: Ints | None = None
 
-    def follow(self, prices: Floats) -> tuple[float, Floats, Floats]:
+    def follow(self, schedule: list[Terms]) -> tuple[float, Floats, Floats]:
         """The smooth value, each period's discounted spending, and the occupation measure."""
         bellman, fleet = self.bellman, self.bellman.fleet
-        value, for_ever, self._last_policy = bellman.solve(prices[-1], self._last_policy)
+        value, for_ever, self._last_policy = bellman.solve(schedule[-1], self._last_policy)
         economies, conditions, count = bellman.shape
         # Axes: period, action, m, j, facility.
-        flows = np.empty((len(prices) - 1, conditions + 1, economies, conditions, count))
+        flows = np.empty((len(schedule) - 1, conditions + 1, economies, conditions, count))
         totals = np.empty((len(flows), *bellman.shape))
         for period in reversed(range(len(flows))):
-            actions, price = flows[period], prices[period]
-            actions[0] = bellman.priced_theta(price)
+            actions, terms = flows[period], schedule[period]
+            actions[0] = bellman.priced_theta(terms)
             after = bellman.post_decision_value(value).swapaxes(0, 1)[:, :, None]
-            np.subtract(after, bellman.priced_cost(price).swapaxes(0, 1)[:, None], out=actions[1:])
+            np.subtract(after, bellman.priced_cost(terms).swapaxes(0, 1)[:, None], out=actions[1:])
             value = actions.max(axis=0)
             actions -= value
             # exp is slow where it underflows.
@@ -182,9 +211,9 @@ class _Smoothed:
         spending = np.append(spending, (occupied * for_ever).sum())
         return float(fleet.at_start(value) @ self.unit), spending, flows
 
-    def audit(self, prices: Floats) -> tuple[float, Floats, float]:
+    def audit(self, schedule: list[Terms]) -> tuple[float, Floats, float]:
         """The priced value that the smooth policy truly reaches, its spending, and the best."""
-        value, spending, flows = self.follow(prices)
+        value, spending, flows = self.follow(schedule)
         entropy = entr(flows).sum() - entr(flows.sum(axis=1)).sum()
-        best = self.bellman.maximum(self.bellman.first_period(prices), prices[0])
+        best = self.bellman.maximum(self.bellman.first_period(schedule), schedule[0])
         return value - entropy, spending, float(self.bellman.fleet.at_start(best) @ self.unit)

@@ -4,7 +4,7 @@ from typing import Any
 
 from tqdm import tqdm
 
-_PATIENCE_SECONDS = 10
+_PATIENCE_SECONDS = 2
 
 
 def progress_bar(show: bool | None, title: str, unit: str, **settings: Any) -> tqdm:

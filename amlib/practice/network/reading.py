@@ -9,6 +9,7 @@ import pandas as pd
 from amlib.errors import ModelError
 from amlib.fields import Floats, Ints
 from amlib.model import Model, state_words
+from amlib.practice.network.closing_rules import kept_rows
 from amlib.practice.network.inventory import OPTIONAL_COLUMNS
 from amlib.practice.records.account import Account
 from amlib.practice.records.layout_options import Layout
@@ -51,12 +52,14 @@ def inventory_from(
     columns: Mapping[str, Sequence[str]],
     repeats: str | None = None,
     carry: Sequence[str] = (),
+    keep: Mapping[str, Sequence[str]] | None = None,
 ) -> Reading:
     """Each facility's latest rated row.
 
     `columns` gives, for an optional column of the inventory, the user's heading; for an amount,
     several headings and numbers are multiplied. Rows of one id and time are refused unless
     `repeats` says how to settle them. The columns in `carry` are passed on as they are.
+    The inventory's column `kept` says whether `keep` marks the row.
     """
     layout.check()
     table = numbered_afresh(table)
@@ -101,6 +104,7 @@ def inventory_from(
     conditions = np.array(readings.scale.names, dtype=object)[readings.conditions(reading)]
     inventory = pd.DataFrame({"id": ids[facility[rows]], "condition": conditions}, chosen.index)
     inventory.attrs = table.attrs
+    inventory["kept"] = kept_rows(table, keep)[rows]
     headings = {name_key(label) for label in table.columns}
     for name in OPTIONAL_COLUMNS:
         given = columns.get(name) or [name] * (name_key(name) in headings)

@@ -9,15 +9,17 @@ import pandas as pd
 from scipy import sparse
 
 from amlib.fields import Floats, Ints
-from amlib.practice.network.fleet import Fleet
-from amlib.practice.network.knapsack import excess, pick
+from amlib.practice.network.budget import Budget, period_weights
+from amlib.practice.network.fleet import Fleet, Terms
+from amlib.practice.network.knapsack import excess
 from amlib.practice.network.progress import progress_bar
-from amlib.practice.network.values import Open, PricedValues, best_priced
+from amlib.practice.network.values import FleetState, PricedValues, by_fleet
 
-# From the open facilities, the period (from 0) and the number of runs, the actions.
-Rule = Callable[[list[Open], int, int], Ints]
+# From the open facilities, the period (from 0) and the number of runs, the actions. Where there is
+# a fund, a rule is also given each run's balance.
+Rule = Callable[..., Ints]
 
-_WEIGHT_LEFT, _MOST_PERIODS = 1e-3, 2000
+_MOST_PERIODS = 2000
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -37,6 +39,8 @@ class NetworkSimulation:
         Each run's estimate of the present value over all time, with every cost paid.
     present_shortfall : float
         The mean present value of all shortfalls, also those after the periods shown.
+    balance : DataFrame or None
+        Like `spending`: the fund at the end of each period. None if the plan does not save.
     """
 
     spending: pd.DataFrame
@@ -46,6 +50,7 @@ class NetworkSimulation:
     budget: pd.Series
     values: pd.Series
     present_shortfall: float
+    balance: pd.DataFrame | None = None
 
     @property
     def value(self) -> float:
@@ -61,6 +66,8 @@ class NetworkSimulation:
         """For each period, the budget and the means over the runs."""
         names = ("spending", "shortfall", "closures")
         means = {name: getattr(self, name).mean(axis=1) for name in names}
+        if self.balance is not None:
+            means["balance"] = self.balance.mean(axis=1)
         return pd.DataFrame({"budget": self.budget, **means}).join(self.conditions)
 
     def __repr__(self) -> str:
@@ -74,82 +81,86 @@ class NetworkSimulation:
 def simulate_rule(
     rule: Rule,
     priced: PricedValues,
-    budget: Floats,
+    budget: Budget,
     periods: int,
     runs: int,
     random: np.random.Generator,
     progress: bool | None,
+    weight_left: float = 1e-3,
 ) -> NetworkSimulation:
     """Run the network under a rule. The same seed gives every rule the same wear and demand.
 
     Summed rewards are noisy. So a run's value is a known value function V at the start, less
     what each period's actions gave up against V. That has the same mean (a control variate).
     V is the priced value function or Ψ, whichever leaves less variance. Runs go on until δᵗ is
-    0.001, and the last period's loss is counted for ever after.
+    `weight_left`, and the last period's loss is counted for ever after.
     """
     network, discount = priced.network, priced.network.discount
     controls = [priced]
-    if priced.prices.any():
-        controls.append(PricedValues(network, np.zeros(1)))
-    enough = np.log(_WEIGHT_LEFT) / np.log(max(discount, _WEIGHT_LEFT))
-    length = max(periods, min(int(enough) + 1, _MOST_PERIODS), len(budget))
-    weights = discount ** np.arange(length, dtype=float)
-    weights[-1] /= 1 - discount
-    budget = np.pad(budget, (0, length - len(budget)), mode="edge")
+    if priced.schedule != [Terms()]:
+        controls.append(PricedValues(network))
+    enough = np.log(weight_left) / np.log(max(discount, weight_left))
+    length = max(periods, min(int(enough) + 1, _MOST_PERIODS), len(budget.amounts))
+    weights = period_weights(discount, length)
 
-    facilities = [Open.at_start(fleet, runs) for fleet in network.fleets]
+    states = [FleetState.at_start(fleet, runs) for fleet in network.fleets]
     movers = [_Mover(fleet) for fleet in network.fleets]
-    spending, closures = np.zeros((2, length, runs))
+    spending, shortfall, closures, balances = np.zeros((4, length, runs))
     conditions = np.zeros((length, network.conditions))
-    values = np.zeros((len(controls), runs))
+    regrets = np.zeros((len(controls), runs))
+    balance = np.zeros(runs)
     for period in progress_bar(progress, "Simulating", "period", iterable=range(length)):
-        all_options = [control.options(facilities, period) for control in controls]
-        options = all_options[0]
-        actions = rule(facilities, period, runs)
-        spending[period] = options.total(options.cost, actions, runs)
-        for total, control, each in zip(values, controls, all_options):
-            best = best_priced(each, control.price(period))
-            change = pick(each.value, actions) - (best if period else 0)
-            total += weights[period] * np.bincount(each.run, change, runs)
+        actions = rule(states, period, runs, balance) if budget.save else rule(states, period, runs)
+        run = np.concatenate([now.run for now in states])
+        for total, control in zip(regrets, controls):
+            total += weights[period] * np.bincount(
+                run, control.regret(states, actions, period), runs
+            )
 
-        pairs = zip(network.fleets, facilities)
-        count = np.concatenate([network.count[fleet.row[now.place]] for fleet, now in pairs])
-        condition = np.concatenate([now.condition for now in facilities])
-        conditions[period] = np.bincount(condition, count, network.conditions) / runs
-        closures[period] = np.bincount(options.run, count * (actions == 0), runs)
-        facilities = list(_next_period(movers, facilities, actions, runs, random))
+        for fleet, now, own in zip(network.fleets, states, by_fleet(states, actions)):
+            count = fleet.count[now.place]
+            spending[period] += np.bincount(now.run, now.cost_of(fleet, own), runs)
+            conditions[period] += np.bincount(now.condition, count, network.conditions) / runs
+            closures[period] += np.bincount(now.run, count * (own == 0), runs)
+        available = budget.available(period, balance)
+        shortfall[period] = excess(spending[period], available)
+        # What passes the limit only by rounding is shown as on it.
+        np.minimum(spending[period], available, out=spending[period], where=shortfall[period] == 0)
+        balances[period] = budget.closing_balance(period, balance, spending[period])
+        balance = budget.with_interest(balances[period])
+        states = list(_next_period(movers, states, actions, runs, random))
 
-    shortfall = np.array([excess(*pair) for pair in zip(spending, budget)])
-    spending = np.where(shortfall > 0, spending, np.minimum(spending, budget[:, None]))
-    index, columns = pd.RangeIndex(1, periods + 1, name="period"), pd.RangeIndex(1, runs + 1)
-    columns.name = "run"
+    steadiest = regrets.var(axis=1).argmin()
+    index = pd.RangeIndex(1, periods + 1, name="period")
+    columns = pd.RangeIndex(1, runs + 1, name="run")
     by_condition = pd.DataFrame(conditions[:periods], index, range(1, network.conditions + 1))
     by_condition["closed"] = np.r_[0, closures.mean(axis=1).cumsum()][:periods]
+    values = controls[steadiest].start_value - regrets[steadiest]
     return NetworkSimulation(
         spending=pd.DataFrame(spending[:periods], index, columns),
         shortfall=pd.DataFrame(shortfall[:periods], index, columns),
         closures=pd.DataFrame(closures[:periods], index, columns),
         conditions=by_condition,
-        budget=pd.Series(budget[:periods], index, name="budget"),
-        values=pd.Series(values[values.var(axis=1).argmin()], columns, name="value"),
+        budget=pd.Series(budget.first(periods), index, name="budget"),
+        values=pd.Series(values, columns, name="value"),
         present_shortfall=float(weights @ shortfall.mean(axis=1)),
+        balance=pd.DataFrame(balances[:periods], index, columns) if budget.save else None,
     )
 
 
 def _next_period(
     movers: list["_Mover"],
-    facilities: list[Open],
+    states: list[FleetState],
     actions: Ints,
     runs: int,
     random: np.random.Generator,
-) -> Iterator[Open]:
-    ends = np.cumsum([len(now.run) for now in facilities])
-    for mover, now, own in zip(movers, facilities, np.split(actions, ends[:-1])):
+) -> Iterator[FleetState]:
+    for mover, now, own in zip(movers, states, by_fleet(states, actions)):
         kept = np.flatnonzero(own)
         place, run = now.place[kept], now.run[kept]
         # Closed facilities draw too, so that the others' luck does not depend on the rule.
         luck = random.random((2, runs * mover.count)).take(run * mover.count + place, axis=1)
-        yield Open(place, *mover.move(now.economy[kept], own[kept] - 1, luck), run)
+        yield FleetState(place, *mover.move(now.economy[kept], own[kept] - 1, luck), run)
 
 
 class _Mover:

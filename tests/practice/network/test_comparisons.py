@@ -5,7 +5,7 @@ from network_oracles import own_model, port_family
 
 import amlib
 from amlib.practice.network.comparisons import follow, planned_apart, without_prices, worst_first
-from amlib.practice.network.values import Open
+from amlib.practice.network.values import FleetState
 
 PORT = amlib.port_case()
 
@@ -27,7 +27,7 @@ def test_with_no_budget_the_gain_over_planning_apart_is_the_sum_of_the_papers_v(
 def test_worst_first_keeps_all_open_and_then_renews_the_worst(budget, actions):
     inventory = pd.DataFrame({"id": range(4), "condition": [1, 3, 4, 5]})
     plan = amlib.plan_network(inventory, PORT.replace(discount=0.5), budget=budget)
-    assert worst_first(plan)([Open.at_start(*plan.network.fleets)], 0, 1).tolist() == actions
+    assert worst_first(plan)([FleetState.at_start(*plan.network.fleets)], 0, 1).tolist() == actions
 
 
 @pytest.mark.slow

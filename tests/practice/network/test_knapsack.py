@@ -13,21 +13,29 @@ def options(value, cost, runs=1):
 
 
 def test_a_class_that_ties_at_one_ratio_still_uses_the_budget():
-    actions, price = choose(options([[0, 20]] * 50, [[0, 10]] * 50), 305)
+    actions, price = choose(options([[0, 20]] * 50, [[0, 10]] * 50), np.array([305]))
     assert actions.sum() == 30 and price == [2]
 
 
 def test_what_a_large_step_leaves_goes_to_smaller_ones():
-    actions, _ = choose(options([[0, 90], [0, 80], [0, 2]], [[0, 9], [0, 9], [0, 1]]), 10)
+    actions, _ = choose(
+        options([[0, 90], [0, 80], [0, 2]], [[0, 9], [0, 9], [0, 1]]), np.array([10])
+    )
     assert actions.tolist() == [1, 0, 1]
 
 
 def test_a_small_good_step_does_not_block_a_large_one():
-    assert choose(options([[0, 3], [0, 20]], [[0, 1], [0, 10]]), 10)[0].tolist() == [0, 1]
+    assert choose(options([[0, 3], [0, 20]], [[0, 1], [0, 10]]), np.array([10]))[0].tolist() == [
+        0,
+        1,
+    ]
 
 
 def test_costs_that_fit_exactly_are_not_refused_for_rounding():
-    assert choose(options([[0, 1], [0, 1]], [[0, 0.1], [0, 0.2]]), 0.3)[0].tolist() == [1, 1]
+    assert choose(options([[0, 1], [0, 1]], [[0, 0.1], [0, 0.2]]), np.array([0.3]))[0].tolist() == [
+        1,
+        1,
+    ]
 
 
 @pytest.mark.parametrize("seed", range(3))
@@ -39,8 +47,8 @@ def test_the_choice_fits_and_is_near_the_best_of_all_combinations(seed):
         value = cost * random.uniform(0, 2, (6, 4))
         budget, each = random.uniform(3, 30), np.arange(6)
         best = value[each, every].sum(axis=1)[cost[each, every].sum(axis=1) <= budget].max()
-        together = choose(options(value, cost, runs=3), budget, runs=3)[0].reshape(3, 6)
-        alone = choose(options(value, cost), budget)[0]
+        together = choose(options(value, cost, runs=3), np.full(3, budget))[0].reshape(3, 6)
+        alone = choose(options(value, cost), np.array([budget]))[0]
         assert (together == alone).all()
         assert cost[each, alone].sum() <= budget
         shares.append(value[each, alone].sum() / best)

@@ -8,6 +8,9 @@ from scipy import sparse
 
 import amlib
 from amlib.practice.network import prices, values
+from amlib.practice.network.budget import Budget
+from amlib.practice.network.fleet import schedule_of
+from amlib.practice.network.inventory import read_inventory
 
 pytestmark = pytest.mark.slow
 
@@ -164,11 +167,14 @@ def test_a_price_is_the_slope_of_the_programme_in_that_periods_budget():
 
 
 @pytest.mark.slow
-def test_the_bound_on_the_port_family_matches_highs():
-    # HiGHS on `linear_programme` with 200 periods, which takes minutes.
-    inventory = port_family(4)
-    plan = amlib.plan_network(inventory, PORT, budget=5 * inventory["cost_scale"].sum())
-    assert 914.499657 <= plan.bound <= 1.001 * 914.499657
+def test_the_bound_with_no_move_barred_matches_highs_on_the_port_family():
+    # HiGHS on `linear_programme` with 200 periods and without its bounds, which takes minutes.
+    inventory, no_limits = port_family(4), np.full(61, np.inf)
+    network = read_inventory(inventory, PORT)
+    budget = Budget(np.array([5 * inventory["cost_scale"].sum()]), PORT.discount)
+    found = prices.find_prices(network, budget, no_limits).values
+    priced = values.PricedValues(network, schedule_of(found, no_limits)).compute()
+    assert 914.499657 <= priced.start_value + budget.value_at(found) <= 1.001 * 914.499657
 
 
 @pytest.mark.slow
@@ -185,9 +191,10 @@ def test_a_thousand_ports_reach_99_percent_of_the_bound_within_the_budget(share)
 
 @pytest.mark.slow
 def test_the_simulated_value_is_the_exact_value_of_decide_and_its_interval_covers():
-    plan = amlib.plan_network(PAIR, SHED, budget=[10, 12])
-    exact = exact_value(plan, PAIR, SHED)
-    assert exact <= JointProblem(PAIR, SHED).optimum([10, 12]) + 1e-9
+    pair = PAIR.assign(benefit_scale=[1.5, 2])
+    plan = amlib.plan_network(pair, SHED, budget=[12, 14])
+    exact = exact_value(plan, pair, SHED)
+    assert exact <= JointProblem(pair, SHED).optimum([12, 14]) + 1e-9
     batches = plan.simulate(periods=3, runs=20_000, seed=1).values.to_numpy().reshape(200, 100)
     errors = batches.std(axis=1, ddof=1) / 10
     assert abs(batches.mean() - exact) < 3 * batches.std() / batches.size**0.5

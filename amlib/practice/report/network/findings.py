@@ -1,6 +1,6 @@
 """What the network's page and workbook say, computed once."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -9,10 +9,10 @@ import pandas as pd
 
 from amlib.errors import NotApplicableError
 from amlib.model import theta_varies
+from amlib.practice.network.budget import Budget
 from amlib.practice.network.closure import typical_benefit
 from amlib.practice.network.comparisons import follow, planned_apart, worst_first
 from amlib.practice.network.plan import NetworkPlan
-from amlib.practice.network.prices import budget_value
 from amlib.practice.network.progress import progress_bar
 from amlib.practice.network.simulation import NetworkSimulation
 from amlib.practice.report.wording import Money, States, pick
@@ -20,7 +20,7 @@ from amlib.practice.report.wording import Money, States, pick
 PERIODS = 30
 BUDGET_FACTORS = (0.5, 0.75, 1.0, 1.25, 1.5)
 _SEED = 0
-_MOST_SIMULATED, _FACILITY_RUNS = 6000, 20_000
+_MOST_SIMULATED, _FACILITY_RUNS = 6000, 10_000
 _REASONS = {
     "low benefit": (
         "Its benefit is too small, given what else the money could do.",
@@ -29,6 +29,10 @@ _REASONS = {
     "crowded out": (
         "It is worth keeping, but other work took this year’s money.",
         "存続に見合う便益はありますが、今年度の予算を他の措置に充てました。",
+    ),
+    "tie": (
+        "Keeping it is worth exactly as much as converting it, and a tie goes to conversion.",
+        "存続と廃止の価値がちょうど等しく、その場合は廃止としています。",
     ),
     "no move": (
         "The cost table allows neither repair nor doing nothing in this condition.",
@@ -65,6 +69,20 @@ class AtBudget:
     outcome: Outcome
 
 
+def at_least(money: Money, amount: float) -> str:
+    """An amount rounded up, so that a budget of what is shown would really do."""
+    decimals = len(money.bare(0).partition(".")[2])
+    step = money.divisor / 10**decimals
+    return money(np.ceil(amount / step - 1e-9) * step)
+
+
+def _typical_amount(spent: float, budget: float) -> float:
+    """What sets the figures shown: the budget, unless spending would round away beside it."""
+    if abs(spent) < budget / 100:
+        return min(budget, max(abs(spent), 1000))
+    return max(abs(spent), budget)
+
+
 class NetworkFindings:
     """The plan's tables in the reader's language, and its simulated comparisons.
 
@@ -79,25 +97,25 @@ class NetworkFindings:
         self.spent = float(plan.actions["cost"].sum())
         self.converts = bool(plan.network.column("convertible").any())
         self.unit = max(fleet.kind.model.unit for fleet in plan.network.fleets)
-        self.money = Money(self.unit, max(self.budget, abs(self.spent)), lang)
+        self.typical_amount = _typical_amount(self.spent, self.budget)
+        self.money = Money(self.unit, self.typical_amount, lang)
         self.worth = Money(self.unit, abs(plan.bound), lang)
 
-        sample, budget = plan.network.sample(_MOST_SIMULATED), plan.budget.to_numpy()
+        self.fund = plan.policy.budget
+        sample = plan.network.sample(_MOST_SIMULATED)
         self.simulated = len(sample.ids)
         self.runs = int(np.clip(_FACILITY_RUNS // self.simulated, 10, 200))
-        with progress_bar(progress, "Comparing", "plan", total=len(BUDGET_FACTORS) + 2) as bar:
-            base = plan if sample is plan.network else NetworkPlan(sample, budget)
+        with progress_bar(progress, "Comparing", "plan", total=len(BUDGET_FACTORS) + 3) as bar:
+            base = plan if sample is plan.network else NetworkPlan(sample, self.fund)
             self._shift = plan.bound - base.bound
             self.future = follow(base, PERIODS, self.runs, _SEED)
             self.outcome = self._outcome(self.future)
             self.budgets = []
             for factor in BUDGET_FACTORS:
-                other = base if factor == 1 else NetworkPlan(sample, budget * factor)
-                outcome = self.outcome if factor == 1 else self._follow(other)
-                slope = budget_value(other.prices.to_numpy(), np.ones(1), sample.discount)
-                bound = other.bound + self._shift
-                self.budgets.append(AtBudget(factor, bound, slope, other.enough, outcome))
+                self.budgets.append(self._at_budget(base, factor))
                 bar.update()
+            self.other_fund = self._with_other_fund(base)
+            bar.update()
             self.worst_first = self._outcome(
                 follow(base, PERIODS, self.runs, _SEED, worst_first(base))
             )
@@ -106,6 +124,22 @@ class NetworkFindings:
                 self.apart: Outcome | None = self._follow(planned_apart(base))
             except NotApplicableError:
                 self.apart = None
+
+    def _at_budget(self, base: NetworkPlan, factor: float) -> AtBudget:
+        plan, outcome = base, self.outcome
+        if factor != 1:
+            budget = replace(self.fund, amounts=factor * self.fund.amounts)
+            plan = NetworkPlan(base.network, budget, setting=base.setting)
+            outcome = self._follow(plan)
+        slope = Budget(np.ones(1), self.fund.discount).value_at(plan.prices.to_numpy())
+        return AtBudget(factor, plan.bound + self._shift, slope, plan.enough, outcome)
+
+    def _with_other_fund(self, base: NetworkPlan) -> Outcome | None:
+        """The plan made with no fund if it has one, and with saving if it has none."""
+        if np.isinf(self.fund.amounts).any() or not self.fund.discount:
+            return None
+        budget = replace(self.fund, save=not self.fund.save, borrow=0.0)
+        return self._follow(NetworkPlan(base.network, budget))
 
     def _follow(self, plan: NetworkPlan) -> Outcome:
         return self._outcome(follow(plan, PERIODS, self.runs, _SEED))
@@ -141,9 +175,8 @@ class NetworkFindings:
         """Every facility: conversions first, then repairs with the dearest first, then the rest."""
         table = self.plan.actions.copy()
         kinds = table["kind"] if "kind" in table else pd.Series("", table.index)
-        table["group"] = np.select(
-            [table["policy"] == 0, table["policy"] != table["condition"]], [0, 1], 2
-        )
+        groups = [table["action"] == name for name in ("convert", "do nothing", "wait")]
+        table["group"] = np.select(groups, [0, 2, 3], 1)
         table["action"] = np.array(self.action_names, dtype=object)[table["group"]]
         for name, column in (("before", "condition"), ("after", "policy")):
             table[name] = [["", *self._words[kind]][k] for kind, k in zip(kinds, table[column])]
@@ -152,13 +185,15 @@ class NetworkFindings:
 
     @property
     def action_names(self) -> list[str]:
-        names = (("convert", "廃止"), ("repair", "修繕"), ("do nothing", "修繕しない"))
+        names = [("convert", "廃止"), ("repair", "修繕"), ("do nothing", "修繕しない")]
+        if any(fleet.kind.waiting.any() for fleet in self.plan.network.fleets):
+            names.append(("wait, closed", "供用を止めて待つ"))
         return [pick(self.lang, *pair) for pair in names]
 
     @cached_property
     def totals(self) -> list[tuple[str, int, float]]:
         """For each kind of action, how many facilities take it and what they cost."""
-        costs = [self.work["cost"][self.work["group"] == group] for group in range(3)]
+        costs = [self.work["cost"][self.work["group"] == group] for group in range(4)]
         return [(name, len(each), each.sum()) for name, each in zip(self.action_names, costs)]
 
     @cached_property
@@ -179,7 +214,7 @@ class NetworkFindings:
         move = ("Its upkeep", "維持費")
         if row.keeping_policy != row.condition:
             move = (f"Its repair to {after}", f"「{after}」への修繕費")
-        cost, needed = self.money(row.keeping_cost), self.money(row.budget_needed)
+        cost, needed = self.money(row.keeping_cost), at_least(self.money, row.budget_needed)
         return pick(
             self.lang,
             f"{move[0]}, {cost}, does not fit this year’s budget, which would have to be at "

@@ -11,6 +11,7 @@ from amlib.errors import ModelError
 from amlib.practice.network.plan import NetworkPlan
 from amlib.practice.report.network import pictures
 from amlib.practice.report.network.findings import PERIODS, NetworkFindings
+from amlib.practice.report.network.summary import alerts
 from amlib.practice.report.network.workbook import work_list
 from amlib.practice.report.templating import render
 from amlib.practice.report.wording import Money, pick
@@ -40,56 +41,20 @@ def write_plan(
     unrated: Sequence[str] = (),
     carried: pd.DataFrame | None = None,
     options: Mapping[str, Sequence[str]] | None = None,
+    progress: bool | None = None,
 ) -> NetworkFindings:
     """Write both files, once both are ready. `unrated` are the ids that were left out.
 
     `carried` has columns to show beside the ids, which are its index. The page records `options`.
     """
-    found = NetworkFindings(plan, lang)
-    notes = [*_alerts(found, len(unrated)), *notes]
+    found = NetworkFindings(plan, lang, progress)
+    notes = [*alerts(found, len(unrated)), *notes]
     carried = pd.DataFrame() if carried is None else carried
     page = _render(found, title, notes, carried, options or {})
     workbook = work_list(found, unrated, notes, carried)
     write_atomically(folder / WORKBOOK, workbook)
     write_atomically(folder / PAGE, page.encode(errors="replace"))
     return found
-
-
-def _alerts(found: NetworkFindings, unrated: int) -> list[str]:
-    """What no reader of either file may miss."""
-    plan, later = found.plan, found.money.loss(found.outcome.shortfall)
-    now, spent = found.money.loss(plan.shortfall), found.money(found.spent)
-    alerts = [
-        (
-            plan.shortfall,
-            f"This year’s budget is short by {now}. The cheapest actions that the cost table "
-            f"allows come to {spent}, and those are the ones listed.",
-            f"今年度の予算は不足しています（不足額：{now}）。費用表で認められる最も安い措置だけで "
-            f"{spent}かかるため、その措置を記載しています。",
-        ),
-        (
-            not plan.enough,
-            "The budget is not enough in later years, whatever is done. The plan keeps the "
-            "shortfall small. Raise the budget, or let more facilities be converted.",
-            "どの方針をとっても、将来の予算は足りません。本計画は不足額を小さく抑えるものです。"
-            "予算を増やすか、廃止できる施設を増やしてください。",
-        ),
-        (
-            found.outcome.shortfall > plan.shortfall * (1 + 1e-6),
-            "In some simulated years, work that cannot wait passes the budget. The present value "
-            f"of the shortfall is {later}. The plan’s value counts that work as paid for.",
-            "シミュレーションの一部の年で、先送りできない措置が予算を超えます"
-            f"（不足額の現在価値：{later}）。本計画の価値は、その費用を支払うものとして計算しています。",
-        ),
-        (
-            unrated,
-            f"Facilities with no rating are not in this plan or its budget: {unrated:,} of them. "
-            "The workbook lists them.",
-            f"評価のない {unrated:,} 施設は、計画にも予算にも含まれていません。"
-            "一覧はブックにあります。",
-        ),
-    ]
-    return [pick(found.lang, *texts) for applies, *texts in alerts if applies]
 
 
 def _rows(table: pd.DataFrame, carried: pd.DataFrame) -> list[dict[Any, Any]]:
@@ -148,6 +113,7 @@ def _render(
         periods=PERIODS,
         workbook=WORKBOOK,
         spending=pictures.as_svg(pictures.spending, future, found.money),
+        balance=pictures.as_svg(pictures.balance, future, found.money) if found.fund.save else None,
         conditions=pictures.as_svg(pictures.conditions, future, names, found.lang, closed),
         value_by_budget=pictures.as_svg(pictures.value_by_budget, found.budgets, found.worth),
         infinite=float("inf"),

@@ -30,6 +30,19 @@ def spending(ax: Axes, run: NetworkSimulation, money: Money) -> Axes:
     return _finish(ax, table.reset_index())
 
 
+def balance(ax: Axes, run: NetworkSimulation, money: Money) -> Axes:
+    """The fund's mean balance at the end of each period, and the range of the runs."""
+    assert run.balance is not None
+    say = style.speaker(money.lang)
+    table = (run.balance / money.divisor).agg(["mean", "min", "max"], axis=1)
+    spread = say("range of the runs", "試行の範囲")
+    ax.plot(table.index, table["mean"], color=style.BLUE, label=say("mean", "平均"))
+    ax.fill_between(table.index, table["min"], table["max"], color=style.SKY, lw=0, label=spread)
+    ax.axhline(0, color="black", lw=0.8)
+    ax.set(xlabel=say("Year", "年"), ylabel=style.plain(money.caption(say("Balance", "残高"))))
+    return _finish(ax, table.reset_index())
+
+
 def conditions(
     ax: Axes, run: NetworkSimulation, names: Sequence[str], lang: str, closed: str = ""
 ) -> Axes:

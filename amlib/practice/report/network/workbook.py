@@ -34,7 +34,9 @@ _AMOUNTS = {
     "budget": ("budget", "予算"),
     "spending": ("mean spending", "平均支出"),
     "shortfall": ("mean shortfall", "平均不足額"),
+    "balance": ("mean balance at the year’s end", "年度末の平均残高"),
 }
+_BY_YEAR = ("period", "budget", "spending", "shortfall", "closures", "balance")
 
 
 def work_list(
@@ -57,7 +59,7 @@ def work_list(
     sheets = {
         ("Work list", "今年度の措置"): found.work[[*facility, "action", "after", "cost"]],
         ("Closure candidates", "廃止候補"): candidates,
-        ("Years", "年次見通し"): years[["period", "budget", "spending", "shortfall", "closures"]],
+        ("Years", "年次見通し"): years.filter(_BY_YEAR),
     }
     if unrated:
         sheets["Not planned", "計画対象外"] = pd.DataFrame({"id": unrated})
