@@ -10,6 +10,7 @@ from typing import Any
 
 from amlib.cli import fit, init, plan, report, reproduce, solve, sweep
 from amlib.errors import ConvergenceError, ModelError
+from amlib.practice.tables.disk import protecting_inputs
 from amlib.version import __version__
 
 COMMANDS = (
@@ -41,7 +42,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
             stream.reconfigure(errors="replace")
     options = parser.parse_args(arguments)
     try:
-        with warnings.catch_warnings():
+        with warnings.catch_warnings(), protecting_inputs():
             warnings.showwarning = _show_warning
             return options.run(options) or 0
     except BrokenPipeError:

@@ -11,6 +11,7 @@ from typing import Any
 
 from amlib.cli import fit_demand, fit_hazard
 from amlib.cli.fit_shared import flags
+from amlib.cli.recording import recorded_warnings
 from amlib.cli.table_options import add_table_options, read_files
 from amlib.errors import ModelError
 
@@ -69,8 +70,7 @@ def _added_by(
 
 def run(options: argparse.Namespace) -> None:
     """Everything is checked and computed before anything is written."""
-    from amlib.cli.fit_output import check_targets, write
-    from amlib.practice.model_files.models import read_model
+    from amlib.cli.fit_output import check_endings, check_targets, starting_model, write
 
     options.files = options.files or _file_after_a_column(options)
     half = fit_hazard if options.demand is None else fit_demand
@@ -81,9 +81,13 @@ def run(options: argparse.Namespace) -> None:
     if (options.model is None) != (options.out is None):
         raise ModelError("Give both --model, the file to start from, and --out, the file to write.")
     half.check(options)
-    check_targets(options)
-    model = read_model(options.model) if options.model else None
-    write(half.run(read_files(options.files, options), model, options), model, options)
+    check_endings(options)
+    model = starting_model(options)
+    with recorded_warnings() as messages:
+        table = read_files(options.files, options)
+        check_targets(options)
+        fitted = half.run(table, model, options)
+    write(fitted, model, options, messages)
 
 
 def _file_after_a_column(options: argparse.Namespace) -> list[Path]:

@@ -1,11 +1,13 @@
 """`amlib fit --demand`: its options, and its fit of the economic states."""
 
 import argparse
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
-from amlib.cli.fit_shared import DRAWS, SEED, Fitted, as_json, flags, number
+from amlib.cli.fit_shared import DRAWS, SEED, Fitted, flags, number
+from amlib.cli.recording import recorded_warnings
 from amlib.errors import ModelError
 from amlib.model import Model
 
@@ -15,7 +17,7 @@ if TYPE_CHECKING:
 BENEFIT_OPTIONS = ("benefit_per_unit", "benefit_base", "keep_benefits")
 FIT_OPTIONS = (
     *("time", "years_across", "missing", "date_order", "per_year", "states", "method", "monotone"),
-    *("trend", "driver", "relation", "growth", "horizon"),
+    *("trend", "driver", "relation", "growth", "horizon", "sum"),
 )
 EXAMPLES = (
     "amlib fit cargo.csv --demand tonnes --trend linear",
@@ -32,6 +34,7 @@ def add_options(parser: argparse.ArgumentParser) -> None:
     add("--method", choices=["autoregression", "counts"], help="default: autoregression")
     add("--trend", choices=["linear", "exponential", "none"], help="needed if there is one")
     add("--per-year", choices=["sum", "mean"], help="how rows make a year (default: sum)")
+    add("--sum", action="store_true", default=None, help="rows of one time are parts: add them")
     add("--monotone", action="store_true", default=None, help="impose assumption (14)")
 
     add = parser.add_argument_group("demand that does not stand still").add_argument
@@ -75,16 +78,17 @@ def run(series: pd.DataFrame, model: Model | None, options: argparse.Namespace) 
     given = {name: vars(options)[name] for name in FIT_OPTIONS if vars(options)[name] is not None}
     if model is not None and demand_states(model) > 1:
         given.setdefault("states", demand_states(model))
-    fit = fit_demand(series, demand=options.demand or None, **given)
+    with recorded_warnings() as messages:
+        fit = fit_demand(series, demand=options.demand or None, **given)
 
     def plot() -> Any:
         from amlib.practice.estimation.plots import demand_fit
 
         return demand_fit(fit, lang=options.lang)
 
-    shown, tidy = _shown(fit, options.json), fit.history.reset_index
+    fitted = Fitted(repr(fit), _fields(fit), plot, fit.history.reset_index)
     if model is None:
-        return Fitted(shown, plot, tidy)
+        return fitted
     changed = fit.apply_to(model, options.benefit_per_unit, options.benefit_base or 0)
     change, forecast = "new economy", fit.forecast
     if not options.keep_benefits:
@@ -100,20 +104,18 @@ def run(series: pd.DataFrame, model: Model | None, options: argparse.Namespace) 
         # For users' copies of notebook 19, which read whole tables only.
         "economy": fit.sample(DRAWS, SEED + 1) if forecast is None else None,
     }
-    return Fitted(shown, plot, tidy, changed, change, draws)
+    return replace(fitted, model=changed, change=change, draws=draws, doubts={"demand": messages})
 
 
-def _shown(fit: "DemandFit", json: bool) -> str:
-    if not json:
-        return repr(fit)
+def _fields(fit: "DemandFit") -> dict[str, Any]:
     forecast, relation = fit.forecast, fit.relation
-    return as_json(
-        levels=fit.levels.tolist(),
-        economy=fit.economy.tolist(),
-        history=fit.history.reset_index().to_dict("records"),
-        notes=fit.notes,
-        forecast=None
+    return {
+        "levels": fit.levels.tolist(),
+        "economy": fit.economy.tolist(),
+        "history": fit.history.reset_index().to_dict("records"),
+        "notes": fit.notes,
+        "forecast": None
         if forecast is None
         else {"years": forecast.index.tolist(), "levels": forecast.to_numpy().tolist()},
-        relation=None if relation is None else relation.reset_index().to_dict("records")[0],
-    )
+        "relation": None if relation is None else relation.reset_index().to_dict("records")[0],
+    }

@@ -2,12 +2,14 @@
 
 import argparse
 from collections.abc import Hashable
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
 
-from amlib.cli.fit_shared import DRAWS, SEED, Fitted, as_json, number
+from amlib.cli.fit_shared import DRAWS, SEED, Fitted, number
+from amlib.cli.recording import recorded_warnings
 from amlib.cli.table_options import SEVERAL, split_groups, split_list
 from amlib.errors import ModelError
 from amlib.model import Model
@@ -24,7 +26,7 @@ EXAMPLES = (
 # The options that `amlib.fit_hazard` takes as they are.
 PASSED_ON = (
     *("id", "condition", "missing", "years_across", "before", "after", "gap", "built", "repeats"),
-    *("date_order", "date_format", "time_unit"),
+    *("date_order", "date_format", "time_unit", "age"),
     *("repaired", "rating_errors", "first_rating", "shared_error"),
 )
 
@@ -71,6 +73,7 @@ def add_options(parser: argparse.ArgumentParser) -> None:
 
     add = parser.add_argument_group("deterioration, from other layouts").add_argument
     add("--built", metavar="COLUMN", help="the facility was in the best condition at this time")
+    add("--age", metavar="COLUMN", help="or its age at the inspection, from the best condition")
     add("--before", metavar="COLUMN", help="a row is a pair of inspections: the earlier rating,")
     add("--after", metavar="COLUMN", help="the later rating,")
     add("--gap", metavar="COLUMN", help="and the time between them")
@@ -89,14 +92,15 @@ def run(records: pd.DataFrame, model: Model | None, options: argparse.Namespace)
 
     given = {name: vars(options)[name] for name in PASSED_ON if vars(options)[name] is not None}
     values = _values(options.at or [])
-    fit = fit_hazard(
-        records,
-        time=options.time[0] if options.time else None,
-        order=split_groups(",".join(options.order)) if options.order else None,
-        bands=split_list(",".join(options.bands)) if options.bands else None,
-        covariates=_covariates(options.covariates or [], records),
-        **given,
-    ).at(values)
+    with recorded_warnings() as messages:
+        fit = fit_hazard(
+            records,
+            time=options.time[0] if options.time else None,
+            order=split_groups(",".join(options.order)) if options.order else None,
+            bands=split_list(",".join(options.bands)) if options.bands else None,
+            covariates=_covariates(options.covariates or [], records),
+            **given,
+        ).at(values)
 
     def plot() -> Any:
         from amlib.practice.estimation.plots import hazard_fit
@@ -104,15 +108,21 @@ def run(records: pd.DataFrame, model: Model | None, options: argparse.Namespace)
         return hazard_fit(fit, lang=options.lang)
 
     interval = options.interval or 1.0
-    shown = _shown(fit, interval, options.json)
+    table = None if np.isnan(fit.rates).any() else fit.transition(interval)
+    text = _text(fit, interval, table)
+    fitted = Fitted(text, _fields(fit, interval, table), plot, lambda: fit.records)
     if model is None:
-        return Fitted(shown, plot, lambda: fit.records)
+        return fitted
     changed = fit.apply_to(model, interval, force=options.force)
     names = model.condition_names or range(1, model.shape[1] + 1)
     meaning = ", ".join(f"{name} = {rating}" for name, rating in zip(names, fit.conditions))
     change = f"new deterioration (condition = rating: {meaning})"
     draws = {"deterioration": fit.sample(DRAWS, SEED, interval)}
-    return Fitted(shown, plot, lambda: fit.records, changed, change, draws, fit.implausible)
+    doubts = {
+        "forced": list(fit.implausible),
+        "deterioration": [message for message in messages if message not in fit.implausible],
+    }
+    return replace(fitted, model=changed, change=change, draws=draws, doubts=doubts)
 
 
 def _covariates(texts: list[str], records: pd.DataFrame) -> dict[Hashable, Any]:
@@ -139,25 +149,26 @@ def _values(texts: list[str]) -> dict[Hashable, str]:
     return values
 
 
-def _shown(fit: "HazardFit", interval: float, json: bool) -> str:
-    table = None if np.isnan(fit.rates).any() else fit.transition(interval)
-    if json:
-        return as_json(
-            conditions=fit.conditions,
-            rates=fit.rates.tolist(),
-            intervals=fit.intervals.to_numpy().tolist(),
-            expected_years=fit.expected_years.tolist(),
-            loglik=fit.loglik,
-            pairs=fit.pairs,
-            interval=interval,
-            transition=None if table is None else table.tolist(),
-            hazard_ratios=fit.hazard_ratios.reset_index().to_dict("records"),
-            left_out=fit.left_out.reset_index().to_dict("records"),
-            errors=None if fit.errors is None else fit.errors.reset_index().to_dict("records"),
-            unidentified=fit.unidentified,
-            notes=fit.notes,
-            implausible=fit.implausible,
-        )
+def _fields(fit: "HazardFit", interval: float, table: np.ndarray | None) -> dict[str, Any]:
+    return {
+        "conditions": fit.conditions,
+        "rates": fit.rates.tolist(),
+        "intervals": fit.intervals.to_numpy().tolist(),
+        "expected_years": fit.expected_years.tolist(),
+        "loglik": fit.loglik,
+        "pairs": fit.pairs,
+        "interval": interval,
+        "transition": None if table is None else table.tolist(),
+        "hazard_ratios": fit.hazard_ratios.reset_index().to_dict("records"),
+        "left_out": fit.left_out.reset_index().to_dict("records"),
+        "errors": None if fit.errors is None else fit.errors.reset_index().to_dict("records"),
+        "unidentified": fit.unidentified,
+        "notes": fit.notes,
+        "implausible": fit.implausible,
+    }
+
+
+def _text(fit: "HazardFit", interval: float, table: np.ndarray | None) -> str:
     if table is None:
         return repr(fit)
     rows = pd.DataFrame(table, fit.conditions, fit.conditions).to_string(float_format="%.4f")

@@ -2,42 +2,55 @@
 
 import sys
 from argparse import Namespace
-from pathlib import Path
 
 import pandas as pd
 
-from amlib.cli.fit_shared import Fitted
+from amlib.cli.fit_shared import Fitted, as_json
 from amlib.errors import ModelError
 from amlib.model import Model
-from amlib.practice.model_files.draws import FIELDS, draws_path, load_draws, load_forced, save_draws
-from amlib.practice.model_files.models import own_sheets, save_model
+from amlib.practice.model_files.draws import FIELDS, draws_path, load_doubts, load_draws, save_draws
+from amlib.practice.model_files.models import own_sheets, read_model, save_model
 from amlib.practice.tables.cells import as_text
-from amlib.practice.tables.disk import write_atomically
+from amlib.practice.tables.disk import allow_update, check_target, write_atomically
 
 SUFFIXES = {"plot": (".png", ".svg"), "out": (".toml", ".xlsx"), "tidy": (".csv",)}
 
 
-def check_targets(options: Namespace) -> None:
-    """Refuse to write where something would be lost."""
-    targets: list[Path] = []
+def check_endings(options: Namespace) -> None:
+    """Refuse a name that does not say what kind of file to write."""
     for name, suffixes in SUFFIXES.items():
-        if path := vars(options)[name]:
-            if path.suffix.lower() not in suffixes:
-                raise ModelError(f"--{name} is {path}. End its name in {' or '.join(suffixes)}.")
-            targets += [path, draws_path(path)] if name == "out" else [path]
-    for path in filter(Path.exists, targets):
-        if any(file.exists() and path.samefile(file) for file in options.files):
-            raise ModelError(f"{path} holds your records. Choose another name to write to.")
-        if not options.force:
-            raise ModelError(f"{path} exists. Choose another name, or give --force to replace it.")
-    if options.out and options.out.exists() and (titles := own_sheets(options.out)):
+        path = vars(options)[name]
+        if path and path.suffix.lower() not in suffixes:
+            raise ModelError(f"--{name} is {path}. End its name in {' or '.join(suffixes)}.")
+
+
+def starting_model(options: Namespace) -> Model | None:
+    """The model of --model. To name it as --out too is to ask that it be updated."""
+    if options.model is None:
+        return None
+    model = read_model(options.model)
+    if options.out.exists() and options.out.samefile(options.model):
+        allow_update(options.model)
+    return model
+
+
+def check_targets(options: Namespace) -> None:
+    """Once the records have been read, refuse to write where something would be lost."""
+    draws = draws_path(options.out) if options.out else None
+    for path in filter(None, [options.plot, options.out, draws, options.tidy]):
+        check_target(path, replace=options.force)
+    if options.out is None or not options.out.exists():
+        return
+    titles = own_sheets(options.out)
+    if titles:
         raise ModelError(
             f"{options.out} has a sheet {titles[0]!r} that is no part of a model, and would be "
             "lost. Choose another name for --out."
         )
+    allow_update(options.out)  # It was read only to look for those sheets.
 
 
-def write(fitted: Fitted, original: Model | None, options: Namespace) -> None:
+def write(fitted: Fitted, original: Model | None, options: Namespace, warnings: list[str]) -> None:
     """Write the files that were asked for, and print the fit."""
     files = {}
     if options.plot:
@@ -47,9 +60,10 @@ def write(fitted: Fitted, original: Model | None, options: Namespace) -> None:
     written = []
     if original is not None and fitted.model is not None:
         kept = load_draws(options.model, original, set(FIELDS) - set(fitted.draws))
-        forced = load_forced(options.model, original) if "deterioration" in kept else fitted.forced
+        doubts = load_doubts(options.model, original) | fitted.doubts
+        allow_update(draws_path(options.out))
         save_model(fitted.model, options.out)
-        save_draws(options.out, fitted.model, fitted.draws | kept, forced)
+        save_draws(options.out, fitted.model, fitted.draws | kept, doubts)
         written += [
             f"wrote {options.out}: {fitted.change}",
             f"wrote {draws_path(options.out)}: keep it beside the model, for amlib report",
@@ -57,7 +71,7 @@ def write(fitted: Fitted, original: Model | None, options: Namespace) -> None:
     for path, data in files.items():
         write_atomically(path, data)
         written.append(f"wrote {path}")
-    print(fitted.shown)
+    print(as_json(**fitted.fields, warnings=warnings) if options.json else fitted.text)
     if written:
         print("", *written, sep="\n", file=sys.stderr if options.json else sys.stdout)
 

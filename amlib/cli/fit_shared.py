@@ -21,13 +21,14 @@ JSON_FORMAT = 1
 class Fitted:
     """All that a half has to print and to write. `amlib.cli.fit_output` does the writing."""
 
-    shown: str
+    text: str
+    fields: dict[str, Any]  # for --json
     plot: Callable[[], Any]  # gives the axes, for --plot
     tidy: Callable[[], pd.DataFrame]  # gives the records that were used, for --tidy
     model: Model | None = None  # for --out
     change: str = ""  # what is new in that model
     draws: dict[str, np.ndarray] = field(default_factory=dict)
-    forced: tuple[str, ...] = ()  # why that model needed --force
+    doubts: dict[str, list[str]] = field(default_factory=dict)  # as `save_draws` takes them
 
 
 def number(text: str) -> float:

@@ -1,13 +1,13 @@
 """`amlib report`: one HTML page for a decision."""
 
 import argparse
-import warnings
 from pathlib import Path
 from typing import Any
 
 from amlib import labels
+from amlib.cli.recording import recorded_warnings
 from amlib.cli.theta import add_theta_option, with_theta
-from amlib.errors import ModelError, ModelWarning, did_you_mean
+from amlib.errors import ModelError, did_you_mean
 from amlib.model import Model
 from amlib.practice.model_files.draws import load_estimation_error, warn_if_forced
 from amlib.practice.model_files.models import load_model
@@ -45,16 +45,12 @@ def add_parser(commands: Any) -> None:
 
 
 def run(options: argparse.Namespace) -> None:
-    with warnings.catch_warnings(record=True) as caught:
-        warnings.simplefilter("always", ModelWarning)
+    with recorded_warnings() as messages:
         model = load_model(options.model)
         draws = load_estimation_error(options.model, model)
         warn_if_forced(options.model, model)
-    # Whoever is sent the page has not seen the terminal, so warnings go to both.
     lang, file = options.lang, options.model.name
-    notes = [translated(str(w.message), lang) for w in caught if w.category is ModelWarning]
-    for warning in caught:
-        warnings.warn(warning.message, stacklevel=1)
+    notes = [translated(message, lang) for message in messages]
     if options.theta is not None:
         model = with_theta(model, options.theta)
         notes.append(

@@ -142,7 +142,7 @@ def test_the_records_are_not_overwritten_even_by_force(run):
     line = (
         "cargo.xlsx --demand kilotonnes --model port.toml --out cargo.xlsx --keep-benefits --force"
     )
-    assert "holds your records" in run(line, 1)
+    assert "a file that this command reads" in run(line, 1)
 
 
 @pytest.mark.parametrize(

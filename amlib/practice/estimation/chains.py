@@ -157,10 +157,12 @@ def fit_autoregression(
     shock = np.sqrt(np.sum((after - persistence * before) ** 2) / freedom)
     mean, persistence, shock = map(float, known or (mean, persistence, shock))
     if abs(persistence) >= 1 - 1e-9:
+        remedy = "Choose --trend linear or exponential, a --driver that demand follows,"
+        if regressor is not None:
+            remedy = "It moves away from the trend that was removed. Choose fewer, later years,"
         raise ModelError(
             f"Demand does not return to a mean (ρ = {persistence:.3f}), so an autoregression has "
-            "no long-run states. Choose --trend linear or exponential, a --driver that demand "
-            "follows, or the method 'counts'."
+            f"no long-run states. {remedy} or the method 'counts'."
         )
     covariance = np.linalg.inv(np.inner(design, design))[:2, :2]
     return FittedAutoregression(states, mean, persistence, shock, covariance, freedom, monotone)

@@ -14,10 +14,11 @@ from amlib.practice.estimation.chains import (
     count_moves,
     fit_autoregression,
 )
+from amlib.practice.estimation.demand_check import contradictions
 from amlib.practice.estimation.demand_fit import DemandFit as DemandFit
 from amlib.practice.estimation.forecast import STANDING_STILL, fit_driver, stated_growth
 from amlib.practice.estimation.summary import format_number
-from amlib.practice.estimation.trend import check_for_trend, time_trend, warn_of_recent_years
+from amlib.practice.estimation.trend import Trend, check_for_trend, time_trend
 from amlib.practice.records.series import read_series
 
 MIN_MOVES = 8
@@ -43,6 +44,7 @@ def fit_demand(
     relation: str | None = None,
     growth: float | None = None,
     horizon: int | None = None,
+    sum: bool = False,
 ) -> DemandFit:
     """Estimate the economic states and π from a series of demand, with one period a year.
 
@@ -86,6 +88,8 @@ def fit_demand(
         A forecast that you state: -0.01 for a decline of 1% a year.
     horizon : int, optional
         For how many years `growth` goes on. The default is 50.
+    sum : bool
+        Rows of one time are parts of the demand, such as carriers or berths, and are added.
 
     Returns
     -------
@@ -120,6 +124,7 @@ def fit_demand(
         years_across=years_across,
         missing=missing,
         driver=driver,
+        add_parts=sum,
     )
     yearly, drivers, notes = read.demand, read.driver, read.notes
     years, amounts = yearly.index.to_numpy(), yearly.to_numpy()
@@ -163,8 +168,13 @@ def fit_demand(
             f"π comes from an autoregression with ρ = {chain.persistence:.3f} "
             f"and yearly shocks of σ = {format_number(chain.shock)}."
         )
-    _warn_of_weak_states(chain, amounts)
-    warn_of_recent_years(yearly, path, path_name)
+    _warn_of_weak_states(chain, amounts, path, driven is not None)
+    remedy = ""
+    if not driven and growth is None:
+        remedy = "Or give a --driver that explains it, or --growth to let demand go on changing."
+    for doubt in contradictions(yearly, path, path_name, remedy):
+        notes.append(doubt)
+        warn(doubt)
     state = np.searchsorted(chain.edges, adjusted) + 1
     columns = {"demand": amounts, "trend": path.line(years), "adjusted": adjusted, "state": state}
     history = pd.DataFrame(columns, index=yearly.index)
@@ -214,14 +224,21 @@ def _require_swings(adjusted: np.ndarray, amounts: np.ndarray, around: str) -> N
         )
 
 
-def _warn_of_weak_states(chain: Counts | FittedAutoregression, amounts: np.ndarray) -> None:
+def _warn_of_weak_states(
+    chain: Counts | FittedAutoregression, amounts: np.ndarray, path: Trend, driven: bool
+) -> None:
     if isinstance(chain, Counts) and (fewest := chain.moves.sum(axis=1).min()) < MOVES_A_STATE:
         warn(
             f"A row of π rests on only {fewest:.0f} move(s), so its zeros and ones mean little. "
             "Choose fewer states, or the method 'autoregression'."
         )
     if chain.levels[0] < 0 <= amounts.min():
+        remedies = ["fewer states"] if len(chain.levels) > 2 else []
+        if not path.proportional and amounts.min() > 0:
+            remedies.append("the relation 'log'" if driven else "the trend 'exponential'")
+        if not isinstance(chain, Counts):
+            remedies.append("the method 'counts'")
         warn(
             f"The lowest level is {format_number(chain.levels[0])}, though demand never was "
-            "below 0. Try the trend 'exponential', or the method 'counts'."
+            f"below 0. Try {', or '.join(remedies or ['a shorter series'])}."
         )

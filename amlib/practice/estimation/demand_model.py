@@ -17,10 +17,11 @@ def model_with_demand(
     require_type(model, Model, "apply_to", "For a file, pass amlib.load_model(path).")
     states = demand_states(model)
     if states != len(economy):
+        advice = "Give the model's benefit and economy a row for each state."
+        if states > 1:  # A fit has at least two.
+            advice += " Or match --states (in Python, states=) to the model."
         raise ModelError(
-            f"The model has {states} economic state(s), but the fit has {len(economy)}. "
-            "Match --states (in Python, states=) to the model, or give the model's benefit and "
-            "economy a row for each state."
+            f"The model has {states} economic state(s), but the fit has {len(economy)}. {advice}"
         )
     model = _first_period(model, economy)
     falling = np.mean(model.benefit[0]) > np.mean(model.benefit[-1])

@@ -9,6 +9,7 @@ import pandas as pd
 
 from amlib.errors import ModelError, warn
 from amlib.fields import whole_number
+from amlib.practice.estimation.demand_check import unrelated_driver
 from amlib.practice.estimation.regression import MAX_PERSISTENCE, Regression
 from amlib.practice.estimation.summary import format_number
 from amlib.practice.estimation.trend import Trend, logarithm
@@ -74,7 +75,7 @@ def fit_driver(
     if np.ptp(regressor) <= 1e-9 * driver.abs().max():
         raise ModelError(
             f"The driver {name} is the same in every year that has a demand, so its effect cannot "
-            "be estimated. Choose another column, or state the future with --growth."
+            "be estimated. Choose another column, or leave out --driver and give --growth."
         )
 
     regression = Regression(years, values, regressor)
@@ -89,9 +90,11 @@ def fit_driver(
         {"intercept": intercept, "slope": slope, "low": low, "high": high},
         index=pd.Index([relation], name="relation"),
     )
-    effect = f"{format_number(slope)}{'%' * logs}"
+    step, effect = "one unit", format_number(slope)
+    if logs:
+        step, effect = "1%", f"{effect}%"
     notes.append(
-        f"Demand follows {name}: {'1%' if logs else 'one unit'} more brings {effect} more demand "
+        f"Demand follows {name}: {step} more brings {effect} more demand "
         f"(95% interval {format_number(low)} to {format_number(high)}). Levels stand around "
         f"that relation's value in {last}, {format_number(centre)}."
     )
@@ -101,6 +104,11 @@ def fit_driver(
             f"{format_number(low)} to {format_number(high)}, includes 0. "
             "A forecast from it may have the wrong sign."
         )
+    else:
+        doubt = unrelated_driver(years, values, regressor, slope, name)
+        if doubt:
+            notes.append(doubt)
+            warn(doubt)
     if best.persistence >= MAX_PERSISTENCE - 1e-9:
         warn(
             f"Demand drifts away from its relation to {name} and does not come back: ρ is at its "
@@ -128,9 +136,8 @@ def _driver_outlook(change: pd.Series, name: str, notes: list[str]) -> Outlook:
             f"demand, in {now}. Correct that year, or remove its row."
         )
     years = np.arange(now, end + 1)
-    missing = len(years) - len(change)
-    notes.append(
-        f"Demand then follows the forecast of {name} to {end}, and stays there."
-        + f" {missing} year(s) between its rows were interpolated." * (missing > 0)
-    )
+    note = f"Demand then follows the forecast of {name} to {end}, and stays there."
+    if len(years) > len(change):
+        note += f" {len(years) - len(change)} year(s) between its rows were interpolated."
+    notes.append(note)
     return Outlook(np.interp(years, change.index, change), np.ones(len(years)))

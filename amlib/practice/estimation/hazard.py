@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from amlib.errors import ModelError, warn
+from amlib.practice.estimation.hazard_check import contradictions
 from amlib.practice.estimation.hazard_exact import estimate_from_pairs
 from amlib.practice.estimation.hazard_fit import HazardFit
 from amlib.practice.estimation.hazard_hidden import FIRST_RATINGS, cannot_tell, estimate_with_errors
@@ -43,6 +44,7 @@ def fit_hazard(
     rating_errors: bool = False,
     first_rating: str = "may err",
     shared_error: bool = False,
+    age: Hashable | None = None,
 ) -> HazardFit:
     """Estimate deterioration from inspections at uneven intervals.
 
@@ -77,6 +79,9 @@ def fit_hazard(
         A row is a pair of inspections: the columns of its two ratings and the time between.
     built : str, optional
         The column of the time at which the facility was new, and so in the best condition.
+    age : str, optional
+        In place of `built`, the column of the facility's age at the inspection. It was in the
+        best condition at age 0. `time` is then not needed.
     repeats : {"median", "worst", "drop"}
         What to take from several readings of a facility at one time, if they differ.
     date_order : {"dmy", "mdy", "ymd"}, optional
@@ -104,7 +109,8 @@ def fit_hazard(
     -----
     ModelWarning
         If a rating is not in `order`, the records cannot identify a rate or an effect, they
-        seem to have been misread (see `HazardFit.implausible`), or ratings seem to have errors.
+        seem to have been misread (see `HazardFit.implausible`), ratings seem to have errors,
+        or the ratings and ages that were seen contradict the fit.
 
     Examples
     --------
@@ -148,6 +154,7 @@ def fit_hazard(
         date_format=date_format,
         time_unit=time_unit,
         repaired=repaired,
+        age=age,
     )
     seen = read_inspections(records, layout)
     pairs = plain = make_pairs(seen)
@@ -159,18 +166,21 @@ def fit_hazard(
         caution, spoilt = signs_of_rating_errors(seen, pairs), False
     rates = np.exp(estimate.parameters[: len(seen.scale.names) - 1])
     cautions = (caution,) if caution else ()
+    implausible = check_plausibility(seen, plain, rates) + (cautions if spoilt else ())
+    # Records that were misread would contradict any fit, and the cause has been named.
+    doubts = () if implausible else tuple(contradictions(seen, pairs, estimate))
     fit = HazardFit(
         conditions=seen.scale.names,
         pairs=len(pairs.start),
         left_out=pairs.left_out,
         _estimate=estimate,
         _values=estimate.means,
-        notes=seen.notes + (() if spoilt else cautions),
-        implausible=check_plausibility(seen, plain, rates) + (cautions if spoilt else ()),
+        notes=seen.notes + (() if spoilt else cautions) + doubts,
+        implausible=implausible,
         _records=partial(used_records, seen, pairs),
     )
     for message in dict.fromkeys(
-        (*seen.warnings, *fit.implausible, *cautions, *fit.unidentified.values())
+        (*seen.warnings, *fit.implausible, *cautions, *doubts, *fit.unidentified.values())
     ):
         warn(message)
     for name, low, high in fit.intervals.itertuples():

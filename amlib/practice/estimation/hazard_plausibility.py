@@ -60,9 +60,11 @@ def _wrong_unit(seen: Inspections, pairs: Pairs, rates: np.ndarray) -> str:
         or _gaps(seen, pairs).max() > LONGEST_LIFE
         or (len(later_gaps) > 2 and np.median(later_gaps) >= USUAL_GAP)
     )
+    if seen.unit_assumed and seen.layout.age is not None and seen.layout.time is None:
+        too_slow = np.quantile(seen.years[~seen.exact], 0.9) > LONGEST_LIFE
     if not (too_slow or longest < SHORTEST_STAY):
         return ""
-    column = seen.layout.gap if seen.layout.is_pairs else seen.layout.time
+    column = seen.layout.gap or seen.layout.time or seen.layout.age
     stays = f", and a stay in one condition is {format_number(shortest)} years" * bool(shortest > 0)
     found = (
         f"inspections are up to {format_number(pairs.interval.max())} years apart{stays}, "
@@ -70,10 +72,12 @@ def _wrong_unit(seen: Inspections, pairs: Pairs, rates: np.ndarray) -> str:
     )
     if not seen.unit_assumed:
         return f"By column {column!r}, {found}. Check that no years are formatted as dates."
+    advice = "--time-unit days, months or years (in Python, time_unit=)"
+    if seen.layout.time is not None:  # A gap or an age is never a date.
+        advice += ", or for dates a --date-format such as %m%y (date_format=)"
     return (
         f"Column {column!r} holds plain numbers, which were taken as years. Then {found}. "
-        "Say what the numbers are: --time-unit days, months or years, or for dates a "
-        "--date-format such as %m%y (in Python, time_unit= or date_format=)."
+        f"Say what the numbers are: {advice}."
     )
 
 

@@ -9,11 +9,9 @@ from amlib.errors import ModelError, warn
 from amlib.practice.estimation.regression import Regression
 from amlib.practice.estimation.summary import format_number
 
-# A term is real if its 98% posterior interval leaves out 0. Of series with no trend and ρ up to
+# A trend is real if its 98% posterior interval leaves out 0. Of series with no trend and ρ up to
 # 0.8, that refuses 5% or fewer: benchmarks/interval_coverage.py measures it.
 TEST_LEVEL = 0.98
-FAR_SHARE = 0.15  # of the trend's value
-FAR_DEVIATIONS = 2.5
 
 
 @dataclass(frozen=True)
@@ -76,11 +74,6 @@ def logarithm(yearly: pd.Series, what: str, user: str, instead: str) -> np.ndarr
     return np.log(yearly.to_numpy())
 
 
-def stands_out(regression: Regression) -> bool:
-    """Whether the last regressor matters beyond what lasting swings could mimic."""
-    return abs(regression.chance_below(0) - 0.5) > TEST_LEVEL / 2
-
-
 def check_for_trend(yearly: pd.Series, notes: list[str], chosen: bool) -> None:
     """Refuse a series with a trend, or only warn if the user chose to keep it."""
     years, amounts = yearly.index.to_numpy(), yearly.to_numpy()
@@ -90,7 +83,8 @@ def check_for_trend(yearly: pd.Series, notes: list[str], chosen: bool) -> None:
         f"straight line from {format_number(line[0])} in {years[0]} to "
         f"{format_number(line[-1])} in {years[-1]} explains {share:.0%} of its variance"
     )
-    if not stands_out(Regression(years, amounts, years - years[-1])):
+    falling = Regression(years, amounts, years - years[-1]).chance_below(0)
+    if abs(falling - 0.5) <= TEST_LEVEL / 2:  # Lasting swings could mimic this slope.
         if share >= 0.5:
             warn(
                 f"Demand may have a trend: a {seen}. Lasting swings can do that by chance, so none "
@@ -108,29 +102,3 @@ def check_for_trend(yearly: pd.Series, notes: list[str], chosen: bool) -> None:
             f"--trend none to keep it. In Python, trend='linear'. {' '.join(notes)}".strip()
         )
     warn(finding)
-
-
-def warn_of_recent_years(yearly: pd.Series, trend: Trend, name: str) -> None:
-    """Warn if demand has lately left the path to which the model will have it return.
-
-    A gap counts if it is large, and either rare for this series or the end of a bend in it.
-    """
-    years, adjusted = yearly.index.to_numpy(), trend.removed(yearly.to_numpy())
-    gap = adjusted[-1] - trend.centre
-    if abs(gap) < FAR_SHARE * abs(trend.centre):
-        return
-    # The spread of the earlier years, so that a recent collapse does not hide itself.
-    spread = np.sqrt(np.mean((adjusted[:-3] - trend.centre) ** 2))
-    time = (years - years[-1]).astype(float)
-    if abs(gap) < FAR_DEVIATIONS * spread and not stands_out(
-        Regression(years, adjusted, time, time**2)
-    ):
-        return
-    size = f"{abs(gap / trend.centre):.0%}" if trend.centre > 0 else format_number(abs(gap))
-    warn(
-        f"Recent demand lies far from {name}: it was {format_number(yearly.iloc[-1])} in "
-        f"{years[-1]}, {size} {'above' if gap > 0 else 'below'} the "
-        f"{format_number(trend.centre)} on which the states are centred. The model will expect "
-        "demand to return there. If the change is lasting, fit only the years since it began, "
-        "or give a --driver that explains it. To let demand go on changing, add --growth."
-    )

@@ -5,7 +5,8 @@ Beside port.toml it is port.toml.draws.json::
     {"format": 1, "fields": {"deterioration": {"estimate": [[…]], "draws": [[[…]], …]}}}
 
 A fit of demand adds "demand", beside "fields", with the four arrays of a `DemandDraws`. An
-implausible fit of deterioration adds "forced", a list of the reasons that --force overrode. A
+implausible fit of deterioration adds "forced", a list of the reasons that --force overrode.
+"warnings" has a list of the other warnings of each fit, under "deterioration" and "demand". A
 reader that does not know these keys loses nothing else, so the format is still 1.
 
 The estimate is kept so that draws are never used with a table that was edited since.
@@ -23,6 +24,7 @@ from scipy import sparse
 from amlib.errors import ModelError, warn
 from amlib.model import Model
 from amlib.practice.estimation.demand_draws import DemandDraws
+from amlib.practice.records.steps import as_list
 from amlib.practice.tables.disk import write_atomically
 from amlib.practice.tables.text import MEGABYTE, read_bytes
 
@@ -31,6 +33,12 @@ TABLES = ("deterioration", "economy")
 FIELDS = (*TABLES, "demand")
 MAX_BYTES = 100 * MEGABYTE
 TOLERANCE = 1e-9  # a spreadsheet keeps 15 digits of a table that it saves again
+DOUBTS = {  # how each kind is introduced
+    "forced": "The estimate of wear failed a check, and was put into this model with --force. "
+    "All the advice rests on it. The check found:",
+    "deterioration": "The advice rests on an estimate of wear that came with a warning:",
+    "demand": "The advice rests on an estimate of demand that came with a warning:",
+}
 
 
 def draws_path(model_path: str | PathLike[str]) -> Path:
@@ -43,15 +51,19 @@ def save_draws(
     model_path: str | PathLike[str],
     model: Model,
     draws: Mapping[str, Any],
-    forced: Sequence[str] = (),
+    doubts: Mapping[str, Sequence[str]] | None = None,
 ) -> None:
     """Replace the file with draws of "deterioration", "economy" or "demand". None is skipped.
 
-    `forced` says why the fit of deterioration is implausible, if it is.
+    `doubts` has the warnings of each fit, under "deterioration" and "demand"; and under "forced",
+    why the fit of deterioration is implausible.
     """
     stored: dict[str, Any] = {"format": FORMAT, "fields": {}}
-    if forced:
-        stored["forced"] = list(forced)
+    for key, messages in (doubts or {}).items():
+        if messages and key == "forced":
+            stored[key] = list(messages)
+        elif messages:
+            stored.setdefault("warnings", {})[key] = list(messages)
     for field, tables in draws.items():
         if tables is None:
             continue
@@ -114,22 +126,24 @@ def load_estimation_error(model_path: str | PathLike[str], model: Model) -> dict
 
 
 def warn_if_forced(model_path: Path, model: Model) -> None:
-    """Warn of each check that the estimate of wear in this model failed."""
-    for reason in load_forced(model_path, model):
-        warn(
-            "The estimate of wear failed a check, and was put into this model with --force. "
-            f"All the advice rests on it. The check found: {reason}"
-        )
+    """Repeat the warnings of the fits whose tables are in this model."""
+    for key, messages in load_doubts(model_path, model).items():
+        for message in messages:
+            warn(f"{DOUBTS[key]} {message}")
 
 
-def load_forced(model_path: str | PathLike[str], model: Model) -> list[str]:
-    """Why the model's deterioration is implausible, if it is still a fit that needed --force."""
+def load_doubts(model_path: str | PathLike[str], model: Model) -> dict[str, list[str]]:
+    """The `doubts` given to `save_draws`, of those fits whose tables are still in the model."""
     path = draws_path(model_path)
     if not path.exists():
-        return []
-    fields, _, forced = _read(path)
-    fit = fields.get("deterioration")
-    return forced if fit and _is_unchanged(model, "deterioration", fit[0]) else []
+        return {}
+    fields, demand, doubts = _read(path)
+    wear = fields.get("deterioration")
+    if wear is None or not _is_unchanged(model, "deterioration", wear[0]):
+        del doubts["forced"], doubts["deterioration"]
+    if demand is None or not demand.economy_gap(model) <= TOLERANCE:
+        del doubts["demand"]
+    return doubts
 
 
 def _is_unchanged(model: Model, field: str, estimate: np.ndarray) -> bool:
@@ -139,7 +153,7 @@ def _is_unchanged(model: Model, field: str, estimate: np.ndarray) -> bool:
 
 def _read(
     path: Path,
-) -> tuple[dict[str, tuple[np.ndarray, np.ndarray]], DemandDraws | None, list[str]]:
+) -> tuple[dict[str, tuple[np.ndarray, np.ndarray]], DemandDraws | None, dict[str, list[str]]]:
     data, demand = read_bytes(path, MAX_BYTES), None
     try:
         stored = json.loads(data)
@@ -162,8 +176,9 @@ def _read(
             "Upgrade amlib, or delete it and run amlib fit again."
         )
     # The reasons are only shown, so whatever stands there is no cause to refuse the draws.
-    forced = stored.get("forced") or []
-    return fields, demand, list(map(str, forced if isinstance(forced, list) else [forced]))
+    warnings = stored.get("warnings")
+    doubts = {"forced": stored.get("forced")} | (warnings if isinstance(warnings, dict) else {})
+    return fields, demand, {key: list(map(str, as_list(doubts.get(key) or []))) for key in DOUBTS}
 
 
 def _is_sound(demand: DemandDraws) -> bool:

@@ -5,7 +5,7 @@ Nothing here changes how a table is read: these are guesses, and they only go in
 
 import re
 import shlex
-from collections.abc import Hashable
+from collections.abc import Hashable, Mapping
 
 import numpy as np
 import pandas as pd
@@ -16,6 +16,7 @@ from amlib.practice.records.ratings import CROSSES, MAX_CONDITIONS, TICKS
 from amlib.practice.records.readings import Readings
 from amlib.practice.records.steps import as_list, year_columns
 from amlib.practice.tables.cells import distinct_texts, is_number, label_key, name_key
+from amlib.practice.tables.dates import is_date
 
 SAMPLE_ROWS = 2_000
 SHOWN_COLUMNS = 40
@@ -24,6 +25,7 @@ _HEADINGS = {
     "after": re.compile("after|current|later|next|^to$|今回|事後"),
     "gap": re.compile("gap|interval|elapsed|between|間隔|経過"),
     "built": re.compile("built|construct|install|架設|建設|竣工|完成|供用|布設|設置"),
+    "age": re.compile(r"^age(?!n)|(?<![a-z])age$|(pipe|asset|bridge)age|経過年|供用年数|経年|齢"),
 }
 
 
@@ -41,10 +43,7 @@ def other_layouts(table: pd.DataFrame, layout: Layout) -> list[str]:
     """A sentence for each layout that the table seems to have, and the options do not state."""
     sample = table.head(SAMPLE_ROWS)
     texts = {label: set(distinct_texts(column)[1]) - {""} for label, column in sample.items()}
-    headed = {
-        role: next((label for label in texts if pattern.search(name_key(label))), None)
-        for role, pattern in _HEADINGS.items()
-    }
+    headed = {role: _column_for(role, texts) for role in _HEADINGS}
     advice = []
     years = max(year_columns(table).values(), key=len, default={})
     if len(years) > 1 and not layout.years_across:
@@ -56,10 +55,11 @@ def other_layouts(table: pd.DataFrame, layout: Layout) -> list[str]:
     if not layout.is_pairs and all(headed[role] for role in ("before", "after", "gap")):
         options = {role: headed[role] for role in ("before", "after", "gap")}
         advice.append(f"If a row is a pair of inspections, give {_typed(options)}.")
-    if layout.built is None and not layout.is_pairs and headed["built"]:
+    start = "built" if headed["built"] or layout.years_across else "age"
+    if headed[start] and not layout.starts_from_new and not layout.is_pairs:
         advice.append(
             "If each facility was inspected once, start from when it was new: "
-            f"{_typed({'built': headed['built']})}."
+            f"{_typed({start: headed[start]})}."
         )
     marks = TICKS | CROSSES
     ticks = [label for label, held in texts.items() if held and {*map(label_key, held)} <= marks]
@@ -83,6 +83,24 @@ def other_layouts(table: pd.DataFrame, layout: Layout) -> list[str]:
                     "as in --bands 90,80,70 (in Python, bands=[90, 80, 70]), in place of --order."
                 )
     return advice
+
+
+def _column_for(role: str, texts: dict[Hashable, set[str]]) -> Hashable | None:
+    """The first column whose heading suggests this role, and most of whose values could play it."""
+    for label, held in texts.items():
+        if not held or not _HEADINGS[role].search(name_key(label)):
+            continue
+        dates = sum(map(is_date, held)) > len(held) / 2
+        numbers = sum(map(is_number, held)) > len(held) / 2
+        if role == "built":
+            suits = dates
+        elif role in ("age", "gap"):
+            suits = numbers and not dates and not set(map(label_key, held)) <= {"0", "1"}
+        else:
+            suits = not dates
+        if suits:
+            return label
+    return None
 
 
 def wider_id(
@@ -128,7 +146,7 @@ def wider_id(
     return ""
 
 
-def _typed(options: dict[str, Hashable | list[Hashable]]) -> str:
+def _typed(options: Mapping[str, Hashable | list[Hashable]]) -> str:
     """Options with their columns, for the command and for Python."""
     flags = [f"--{name} {' '.join(map(_quoted, as_list(v)))}" for name, v in options.items()]
     keywords = [f"{name}={value!r}" for name, value in options.items()]

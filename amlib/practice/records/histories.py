@@ -17,8 +17,6 @@ def pairs_within_histories(seen: Inspections, *, two_grades: bool) -> Pairs:
     last two, of which one may itself have been an error.
     """
     account = Account(seen.table, seen.left_out)
-    alone = np.bincount(seen.facility)[seen.facility] == 1
-    account.note("the facility's only usable inspection", seen.rows[alone])
     follows = np.diff(seen.facility, prepend=-1) == 0
     unknown = follows & np.roll(np.isnan(seen.values).any(axis=0), 1)
     account.note("no covariate at the earlier inspection", np.roll(seen.rows, 1)[unknown], "pairs")

@@ -16,7 +16,7 @@ from amlib.practice.records.readings import Readings, take_readings
 from amlib.practice.records.repairs import MARKED_REPAIR, after_repairs, marked
 from amlib.practice.records.repeats import check_rule, one_reading_a_visit
 from amlib.practice.records.steps import as_list, join_id, one_table, years_into_rows
-from amlib.practice.records.times import built_times, gaps, inspection_times
+from amlib.practice.records.times import Clock, gaps, read_clock
 from amlib.practice.tables.cells import find_column
 from amlib.practice.tables.source import source_of
 
@@ -61,7 +61,7 @@ class Inspections:
             "condition": self.condition + 1,
             "file": files,
             "row": rows,
-            **({} if self.layout.built is None else {"new": self.exact}),
+            **({"new": self.exact} if self.layout.starts_from_new else {}),
         }
         terms = [term for each in self.covariates for term in each.terms]
         taken = {*columns, "years_to_next"}
@@ -99,11 +99,12 @@ def _from_inspection_rows(
 ) -> Inspections:
     readings = take_readings(table, as_list(layout.condition), layout)
     covariates, values = read_covariates(table, layout.covariates, readings.scale)
-    years, calendar = inspection_times(table, layout)
+    clock = read_clock(table, layout)
+    years = clock.years
 
     account = Account(table)
     rows = account.drop("no id", np.arange(len(table)), facility < 0)
-    rows = account.drop("no time", rows, np.isnan(years[rows]))
+    rows = account.drop("no age" if layout.time is None else "no time", rows, np.isnan(years[rows]))
     rows = _rated(rows, readings, account)
     # One sort of whole numbers is quicker than np.lexsort.
     visit = facility[rows] * len(rows) + np.unique(years[rows], return_inverse=True)[1]
@@ -114,9 +115,8 @@ def _from_inspection_rows(
     )
 
     begins = np.diff(facility[rows], prepend=-1) != 0
-    built = np.full(len(rows), np.nan)
-    if layout.built is not None:
-        built = built_times(table, layout, calendar)[rows]
+    built = clock.built[rows]
+    if layout.starts_from_new:
         account.note("the time built, which is after the inspection", rows[built > years[rows]])
         # A time built after the facility's previous inspection is a rebuilding.
         new = (built <= years[rows]) & (begins | (built > np.roll(years[rows], 1)))
@@ -125,6 +125,10 @@ def _from_inspection_rows(
         repaired = after_repairs(marked(table, layout.repaired), facility, years, rows) & ~begins
         account.note(MARKED_REPAIR, rows[repaired], "pairs")
         begins |= repaired
+    alone = rows[begins & np.append(begins[1:], True) & np.isnan(built)]
+    has_others = np.bincount(facility[rows], minlength=len(ids) + 1)[facility] > 1
+    for reason, fits in _why_unpaired(layout, clock, has_others).items():
+        alone = account.drop(reason, alone, fits[alone])
     # An inspection that follows the time built stands twice, and the first copy becomes that time.
     each = np.repeat(np.arange(len(rows)), 1 + ~np.isnan(built))
     exact = np.append(np.diff(each) == 0, False)[: len(each)]
@@ -142,10 +146,22 @@ def _from_inspection_rows(
         table=table,
         layout=layout,
         left_out=account.to_frame(),
-        unit_assumed=not calendar and layout.time_unit is None,
+        unit_assumed=not clock.calendar and layout.time_unit is None,
         notes=readings.notes,
-        warnings=tuple(filter(None, [readings.warning, mixed])),
+        warnings=tuple(filter(None, [readings.warning, clock.warning, mixed])),
     )
+
+
+def _why_unpaired(layout: Layout, clock: Clock, split: np.ndarray) -> dict[str, np.ndarray]:
+    """Why a row's inspection may be all of its history: for each cause, the rows that it fits."""
+    return {
+        "the only usable inspection before or since a repair or rebuilding": split,
+        "no age or time built, and no other inspection": (
+            np.isnan(clock.built) & layout.starts_from_new
+        ),
+        "inspected only when new": clock.built == clock.years,
+        "the facility's only usable inspection": np.ones(len(split), bool),
+    }
 
 
 def _from_pair_rows(table: pd.DataFrame, layout: Layout) -> Inspections:
@@ -200,6 +216,7 @@ def _require_columns(table: pd.DataFrame, layout: Layout) -> None:
         *as_list(layout.id),
         layout.time,
         layout.built,
+        layout.age,
         layout.before,
         layout.after,
         layout.gap,

@@ -32,6 +32,7 @@ class Layout:
     date_format: str | None = None
     time_unit: str | None = None
     repaired: Hashable | None = None
+    age: Hashable | None = None
 
     @property
     def is_pairs(self) -> bool:
@@ -43,6 +44,11 @@ class Layout:
         """Whether the condition is a tick in one of several columns."""
         return len(as_list(self.condition)) > 1
 
+    @property
+    def starts_from_new(self) -> bool:
+        """Whether the records say when each facility was in the best condition."""
+        return bool(self.given("built", "age"))
+
     def given(self, *names: str) -> list[str]:
         return [name for name in names if vars(self)[name] is not None]
 
@@ -52,9 +58,14 @@ class Layout:
             needed = [*PAIR_OPTIONS]
         elif self.years_across:
             needed = []
+        elif self.age is not None:
+            needed = ["condition"]
+        elif self.built is not None:
+            needed = ["time", "condition"]
         else:
-            needed = ["id"] * (self.built is None) + ["time", "condition"]
-        needed += ["order"] * (self.bands is None and not self.is_ticks)
+            needed = ["id", "time", "condition"]
+        if self.bands is None and not self.is_ticks:
+            needed.append("order")
         return [name for name in needed if not self.given(name)]
 
     def check(self) -> None:
@@ -63,6 +74,8 @@ class Layout:
             (self.is_pairs, "--before, --after and --gap", ("time", "condition", "built")),
             (self.is_pairs, "--before, --after and --gap", ("date_order", "date_format")),
             (self.years_across, "--years-across", ("time", "time_unit", "repaired", *PAIR_OPTIONS)),
+            (self.years_across, "--years-across", ("age",)),
+            (self.age is not None, "--age", ("built", *PAIR_OPTIONS)),
             (self.is_ticks, "ticks in several columns", ("bands",)),
             (self.bands is not None, "--bands", ("order",)),
             (self.date_format is not None, "--date-format", ("date_order", "time_unit")),

@@ -43,8 +43,6 @@ class Pairs:
 def make_pairs(seen: Inspections) -> Pairs:
     """Pair each inspection with the next of its history. Records with no wear are refused."""
     account = Account(seen.table, seen.left_out)
-    alone = np.bincount(seen.facility)[seen.facility] == 1
-    account.note("the facility's only usable inspection", seen.rows[alone])
     earlier = np.flatnonzero(np.diff(seen.facility) == 0)
     improved = seen.condition[earlier + 1] < seen.condition[earlier]
     account.note(IMPROVED, seen.rows[earlier[improved] + 1], "pairs")

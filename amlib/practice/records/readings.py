@@ -8,6 +8,7 @@ import pandas as pd
 
 from amlib.errors import ModelError
 from amlib.practice.records.layout_options import Layout
+from amlib.practice.records.placeholders import percentage_warning, placeholder_warning
 from amlib.practice.records.ratings import (
     NOT_RATED,
     UNCLEAR,
@@ -22,9 +23,8 @@ from amlib.practice.records.ratings import (
 from amlib.practice.records.steps import without_missing
 from amlib.practice.tables.cells import find_column, tidy
 from amlib.practice.tables.flags import describe_flags, flagged_numbers
-from amlib.practice.tables.source import row_name
 
-PLACEHOLDERS = (0, -1, -9, 99, -99, 999, -999, 9999, -9999)  # that often mean "not rated"
+MANY = 0.2  # of the rows
 
 
 @dataclass(frozen=True)
@@ -52,15 +52,7 @@ def take_readings(table: pd.DataFrame, names: Sequence[Hashable], layout: Layout
         return _from_ticks(table, names, layout)
     column = without_missing(table[find_column(table, names[0])], layout.missing)
     if layout.bands is not None:
-        bands = read_bands(layout.bands)
-        scores, flags = flagged_numbers(
-            without_missing(column, "N"),
-            f"column {column.name!r}",
-            "If it means 'not rated', give it to --missing (in Python, missing=).",
-        )
-        values, unclear = -scores if bands.high_is_good else scores, np.zeros(len(scores), bool)
-        notes = (describe_flags(flags),) if flags else ()
-        return Readings(values, unclear, bands.scale, bands, "", _odd_score(column, scores), notes)
+        return _from_scores(column, read_bands(layout.bands))
     scale = read_scale(layout.order if layout.order is not None else [])
     found, unlisted = read_ratings(column, scale)
     warning = (
@@ -72,20 +64,22 @@ def take_readings(table: pd.DataFrame, names: Sequence[Hashable], layout: Layout
     return _from_conditions(found, scale, f"rating not in order ({unlisted})", warning)
 
 
-def _odd_score(column: pd.Series, scores: np.ndarray) -> str:
-    """A warning if a score such as 0 or 999 lies further from the others than they spread."""
-    odd = np.isin(scores, PLACEHOLDERS)
-    others = scores[~odd & ~np.isnan(scores)]
-    if len(others) < 10 or not (spread := np.ptp(others)):
-        return ""
-    odd &= (scores < others.min() - spread) | (scores > others.max() + spread)
-    if not odd.any():
-        return ""
-    score = f"{scores[odd.argmax()]:g}"
-    return (
-        f"The score {score} in {row_name(column, int(odd.argmax()))} is far from the others, "
-        f"{others.min():g} to {others.max():g}, and was used. If it means 'not rated', give "
-        f"--missing {score} (in Python, missing={score})."
+def _from_scores(column: pd.Series, bands: Bands) -> Readings:
+    scores, flags = flagged_numbers(
+        without_missing(column, "N"),
+        f"column {column.name!r}",
+        "If it means 'not rated', give it to --missing (in Python, missing=).",
+    )
+    # Where a high score is bad, as for cracking, many facilities may truly have none at all.
+    perfect = [0] if not bands.high_is_good and (scores == 0).mean() > MANY else []
+    warning = percentage_warning(column, scores, bands)
+    return Readings(
+        values=-scores if bands.high_is_good else scores,
+        unclear=np.zeros(len(scores), bool),
+        scale=bands.scale,
+        bands=bands,
+        warning=warning or placeholder_warning(column, scores, "score", real=perfect),
+        notes=(describe_flags(flags),) if flags else (),
     )
 
 

@@ -42,8 +42,9 @@ def read_series(
     years_across: bool,
     missing: Any,
     driver: Any,
+    add_parts: bool = False,
 ) -> YearlySeries:
-    """The arguments are those of `fit_demand`."""
+    """The arguments are those of `fit_demand`, which calls `add_parts` `sum`."""
     several = isinstance(series, list | tuple) and {type(t) for t in series} == {pd.DataFrame}
     named = demand is not None or where is not None or years_across
     table = None
@@ -62,7 +63,7 @@ def read_series(
         recorded = _from_index(series, "demand")
     recorded = _without(recorded, missing)
     if driver is None:
-        yearly, notes = yearly_demand(recorded, per_year, date_order)
+        yearly, notes = yearly_demand(recorded, per_year, date_order, add_parts)
         return YearlySeries(yearly, None, notes)
 
     driver_rows = None
@@ -78,7 +79,7 @@ def read_series(
             raise ModelError(f"{driver!r} is the demand itself. Name another column as driver.")
         driver_rows = None if years_across else given.values.notna().to_numpy()
     drivers, driver_notes = yearly_driver(_without(given, missing), date_order)
-    yearly, notes = yearly_demand(recorded, per_year, date_order, driver_rows)
+    yearly, notes = yearly_demand(recorded, per_year, date_order, add_parts, driver_rows)
     return _matched(yearly, drivers, notes + driver_notes)
 
 
@@ -147,13 +148,14 @@ def _from_table(
             or "Say which column, other than the demand, holds the time: --time DATE, --time YEAR "
             f"or --time YEAR MONTH (in Python, time=). {columns}"
         )
-    if len(names) == 2 and _is_empty(table[names[1]]):  # only the yearly rows were chosen
+    if len(names) == 2 and _says_nothing(table[names[1]]):  # only the yearly rows were chosen
         names = names[:1]
     return Recorded(table[label], [table[n] for n in names], table.drop(columns=[label, *names]))
 
 
-def _is_empty(column: pd.Series) -> bool:
-    return all(map(is_blank, distinct_texts(column)[1]))
+def _says_nothing(column: pd.Series) -> bool:
+    texts = distinct_texts(column)[1]
+    return len(texts) == 1 or all(map(is_blank, texts))
 
 
 def _time_headings(frame: pd.DataFrame) -> list[Hashable]:

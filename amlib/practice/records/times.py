@@ -1,12 +1,15 @@
-"""The times of inspections, the times built, and the gaps of pairs, all in years."""
+"""The times of inspection, building and repair, ages, and the gaps of pairs, all in years."""
 
+from collections.abc import Hashable
+from dataclasses import dataclass
 from datetime import date
 
 import numpy as np
 import pandas as pd
 
 from amlib.errors import ModelError
-from amlib.practice.records.layout_options import Layout
+from amlib.practice.records.layout_options import Layout, spelt
+from amlib.practice.records.placeholders import placeholder_warning
 from amlib.practice.records.steps import as_list, without_missing
 from amlib.practice.tables.cells import cell_error, find_column, is_number, tidy, to_numbers
 from amlib.practice.tables.dates import holds_numbers, to_years
@@ -19,6 +22,30 @@ FEW = 0.05  # of the rows
 APART = {"past": 50, "future": 10}  # years from all other times
 
 
+@dataclass(frozen=True)
+class Clock:
+    """For each row, when the facility was inspected and when it was new. NaN if not known."""
+
+    years: np.ndarray
+    built: np.ndarray
+    calendar: bool  # whether these are years of the calendar
+    warning: str = ""
+
+
+def read_clock(table: pd.DataFrame, layout: Layout) -> Clock:
+    """The times of a table of inspections. With an age alone, each facility was new at time 0."""
+    if layout.time is None:
+        age, warning = ages(table, layout)
+        return Clock(age, np.zeros(len(table)), False, warning)
+    years, calendar = inspection_times(table, layout)
+    if layout.age is not None:
+        age, warning = ages(table, layout)
+        return Clock(years, years - age, calendar, warning)
+    if layout.built is not None:
+        return Clock(years, times_of(table, layout.built, layout, calendar), calendar)
+    return Clock(years, np.full(len(table), np.nan), calendar)
+
+
 def inspection_times(table: pd.DataFrame, layout: Layout) -> tuple[np.ndarray, bool]:
     """Each row's time, NaN where blank, and whether the times are years of the calendar."""
     column = _column(table, layout.time, layout)
@@ -29,9 +56,12 @@ def inspection_times(table: pd.DataFrame, layout: Layout) -> tuple[np.ndarray, b
     return years, calendar
 
 
-def built_times(table: pd.DataFrame, layout: Layout, calendar: bool) -> np.ndarray:
-    """When each row's facility was new. A year alone may stand beside dates of any format."""
-    column = _column(table, layout.built, layout)
+def times_of(table: pd.DataFrame, name: Hashable, layout: Layout, calendar: bool) -> np.ndarray:
+    """When each row's facility was built, or repaired, on the clock of the inspections.
+
+    A year alone may stand beside dates of any format.
+    """
+    column = _column(table, name, layout)
     what = f"column {column.name!r}"
     if calendar:
         column = without_missing(column, layout.missing)
@@ -50,12 +80,27 @@ def built_times(table: pd.DataFrame, layout: Layout, calendar: bool) -> np.ndarr
 
 def gaps(table: pd.DataFrame, layout: Layout) -> np.ndarray:
     """The time between the two inspections of each row."""
-    column = _column(table, layout.gap, layout)
+    meaning = "A gap is the time from the earlier inspection to the later."
+    return _durations(_column(table, layout.gap, layout), layout, meaning)
+
+
+def ages(table: pd.DataFrame, layout: Layout) -> tuple[np.ndarray, str]:
+    """The age of each row's facility, and a warning if one may stand for "unknown"."""
+    column = without_missing(_column(table, layout.age, layout), layout.missing)
+    years = _durations(column, layout, "If it means 'unknown', give it to --missing.")
+    if layout.time_unit is None and _is_calendar(years):
+        raise ModelError(
+            f"Column {column.name!r} holds years of the calendar, not ages. If they are the years "
+            f"built, give it to {spelt(['built'])}, with the time of the inspection."
+        )
+    return years, placeholder_warning(column, years, "age", real=[0])
+
+
+def _durations(column: pd.Series, layout: Layout, advice: str) -> np.ndarray:
     what = f"column {column.name!r}"
     numbers = to_numbers(column, what)
     if (numbers < 0).any():
-        problem = "is negative. A gap is the time from the earlier inspection to the later."
-        raise cell_error(column, numbers < 0, what, problem)
+        raise cell_error(column, numbers < 0, what, f"is negative. {advice}")
     return numbers / _in_a_year("years" if layout.time_unit is None else layout.time_unit)
 
 

@@ -6,8 +6,16 @@ import numpy as np
 import pandas as pd
 
 from amlib.errors import ModelError
+from amlib.practice.records.parts import MOMENT, added_parts
 from amlib.practice.records.series_advice import one_series_advice, where_option
-from amlib.practice.tables.cells import cell_error, distinct_texts, is_blank, name_key, to_numbers
+from amlib.practice.tables.cells import (
+    cell_error,
+    distinct_texts,
+    is_blank,
+    name_key,
+    tidy,
+    to_numbers,
+)
 from amlib.practice.tables.dates import to_dates
 from amlib.practice.tables.flags import describe_flags, flagged_numbers
 from amlib.practice.tables.source import row_name
@@ -17,6 +25,8 @@ MONTH_NAMES = "jan feb mar apr may jun jul aug sep oct nov dec"
 # The name of each spacing, and the rows that make a complete year, by months or days between rows.
 BY_MONTHS = {1: ("monthly", 12), 3: ("quarterly", 4), 6: ("half-yearly", 2), 12: ("yearly", 1)}
 BY_DAYS = {1: ("daily", 365), 7: ("weekly", 52)}
+WHOLE_YEAR = ("all", "total", "annual", "year", "計", "合計", "年計", "年間")  # in place of a month
+_OR_ADD = " If the rows of one time are parts of the demand, add them with --sum (sum=True)."
 
 
 class Recorded(NamedTuple):
@@ -28,11 +38,15 @@ class Recorded(NamedTuple):
 
 
 def yearly_demand(
-    recorded: Recorded, per_year: str, date_order: str | None, driver_rows: np.ndarray | None = None
+    recorded: Recorded,
+    per_year: str,
+    date_order: str | None,
+    add_parts: bool,
+    driver_rows: np.ndarray | None = None,
 ) -> tuple[pd.Series, list[str]]:
     """Demand by year, and a sentence for each thing that was done or left out on the way.
 
-    Rows marked in `driver_rows` need no demand.
+    With `add_parts`, rows of one time are added. Rows marked in `driver_rows` need no demand.
     """
     values, notes = recorded.values, list[str]()
     rows = _rows(recorded, date_order, notes)
@@ -40,13 +54,16 @@ def yearly_demand(
         rows = rows[rows["amount"].notna() | ~driver_rows]
     _refuse_yearly_rows_among_others(rows, recorded)
     blank = rows.isna().any(axis=1)
-    repeated = rows.duplicated() & ~blank
+    repeated = rows.duplicated() & ~blank & (not add_parts)  # two parts may well be equal
     for wrong, reason in ((blank, "no time or no demand"), (repeated, "duplicate of another row")):
         if wrong.any():
             first = row_name(values, int(wrong.idxmax()))
             notes.append(f"Left out {wrong.sum():,} row(s): {reason}; first at {first}.")
     rows = rows[~blank & ~repeated]
-    _refuse_two_figures_for_one_time(rows, recorded, "demand")
+    if add_parts:
+        rows = added_parts(rows, values, recorded.others)
+        notes.append("The rows of each time were added.")
+    _refuse_two_figures_for_one_time(rows, recorded, "demand", _OR_ADD)
 
     spacing, needed = _spacing(rows)
     if needed > 1 and (padding := _final_zeros(rows)).any():
@@ -76,7 +93,7 @@ def yearly_driver(recorded: Recorded, date_order: str | None) -> tuple[pd.Series
     notes: list[str] = []
     rows = _rows(recorded, date_order, notes).dropna(subset=["amount", "year"])
     rows = rows.fillna(-1).drop_duplicates()
-    _refuse_two_figures_for_one_time(rows, recorded, repr(recorded.values.name))
+    _refuse_two_figures_for_one_time(rows, recorded, repr(recorded.values.name), "")
     yearly = rows.groupby(rows["year"].astype(int))["amount"].mean()
     return yearly.rename(recorded.values.name), [f"Driver: {note}" for note in notes]
 
@@ -99,19 +116,21 @@ def _refuse_yearly_rows_among_others(rows: pd.DataFrame, recorded: Recorded) -> 
     rows = rows.dropna(subset=["amount", "year"])
     whole = rows["month"].isna()
     if len(recorded.times) == 2 and rows["year"][whole].nunique() > rows["year"][~whole].nunique():
-        part = recorded.times[1].name
+        part = recorded.times[1]
+        option = where_option(part.name, tidy(part.iloc[whole.idxmax()]))
         raise ModelError(
-            f"Most years have a row with no {part!r}, and only some have rows for parts of the "
-            f"year. To take the yearly rows, give {where_option(part, '')}."
+            f"Most years have a row with no {part.name!r} of its own, and only some have rows for "
+            f"parts of the year. To take the yearly rows, give {option}."
         )
 
 
-def _refuse_two_figures_for_one_time(rows: pd.DataFrame, recorded: Recorded, what: str) -> None:
-    moment = ["year", "month", "day"]
-    clash = rows.duplicated(moment)
+def _refuse_two_figures_for_one_time(
+    rows: pd.DataFrame, recorded: Recorded, what: str, other_advice: str
+) -> None:
+    clash = rows.duplicated(MOMENT)
     if not clash.any():
         return
-    times = rows.groupby(moment).ngroup().to_numpy()
+    times = rows.groupby(MOMENT).ngroup().to_numpy()
     others = recorded.others
     choice = one_series_advice(others.iloc[rows.index], times) if others.size else ""
     advice = choice or "Keep one row for each time."
@@ -122,7 +141,7 @@ def _refuse_two_figures_for_one_time(rows: pd.DataFrame, recorded: Recorded, wha
         )
     raise ModelError(
         f"{row_name(recorded.values, int(clash.idxmax()))} has the time of an earlier row, but "
-        f"another {what}. {advice}"
+        f"another {what}. {advice}{other_advice}"
     )
 
 
@@ -153,10 +172,17 @@ def _months_into_year(column: pd.Series) -> np.ndarray:
     keys = [
         text.casefold().removesuffix(".0").strip("q第四半期月 ").lstrip("0")[:3] for text in texts
     ]
-    found = [np.nan if is_blank(t) else spellings.get(key, 0) for t, key in zip(texts, keys)]
+    found = [
+        np.nan if is_blank(text) or text.casefold() in WHOLE_YEAR else spellings.get(key, 0)
+        for text, key in zip(texts, keys)
+    ]
     numbers = np.array(found, dtype=float)[codes]
     if (numbers == 0).any():
-        problem = "is not a month or a quarter. Write it as a number, like 4."
+        option = where_option(column.name, texts[codes[np.argmax(numbers == 0)]])
+        problem = (
+            "is not a month or a quarter. Write it as a number, like 4. "
+            f"Or, if such rows are whole years, take them alone with {option}."
+        )
         raise cell_error(column, numbers == 0, f"column {column.name!r}", problem)
     quarters = name_key(column.name) not in MONTH_HEADINGS and not (numbers > 4).any()
     return (numbers - 1) * (3 if quarters else 1)

@@ -80,6 +80,80 @@ _MESSAGES = {
         "同じ施設の 2 回の点検が {0} 年離れています（{1}）。"
         "点検日の誤記であれば、劣化を実際より遅く見積もっています。"
     ),
+    # A fit that came with a warning, and what the warning was.
+    r"The advice rests on an estimate of wear that came with a warning: (.*)": (
+        "この結論のもとになった劣化の推定には、次の警告がありました。{0}"
+    ),
+    r"The advice rests on an estimate of demand that came with a warning: (.*)": (
+        "この結論のもとになった需要の推定には、次の警告がありました。{0}"
+    ),
+    r"The fit has condition (.+) last (\S+) years, but .* (\d+) years old, .*": (
+        "状態 {0} が平均 {1} 年続くと推定されましたが、{2} 年を超える施設はほとんどなく、"
+        "記録からは確かめられません。記録にない修繕があると、劣化を実際より遅く見積もります。"
+        "修繕の記録（--repaired）を加えるか、経過年数を最後の更新から数えてください。"
+    ),
+    r"The ratings do not worsen with age .* After (\S+) years .* lost (\S+) grades .* after (\S+) "
+    r"years (\S+); the fit expects (\S+) and (\S+)\. (.*)": (
+        "判定が、推定どおりには経過年数とともに悪化していません。悪化した段階数の平均は、"
+        "{0} 年で {1}、{2} 年で {3} ですが、推定ではそれぞれ {4}、{5} です。{6}"
+    ),
+    r"Repairs or renewals that the records do not show .*": (
+        "記録にない修繕や更新があるとこうなり、劣化を実際より遅く見積もります。"
+        "修繕の記録（--repaired）を加えるか、経過年数を最後の更新から数えてください。"
+    ),
+    r"Wear that speeds up with age .*": (
+        "劣化が年とともに速まるとこうなります。経過年数の近い施設だけで推定してください。"
+    ),
+    r"The (?:score|age|amount) (\S+) in (.+) is far from the others, .* stands in (\S+) cell.*": (
+        "{1}の {0} はほかの値からかけ離れていますが、そのまま使いました（計 {2} 件）。"
+        "「不明」の意味であれば --missing {0} を指定してください。"
+    ),
+    r"Every score in column (.+?) is .*: (--bands \S+) .*": (
+        "列 {0} の点数がすべて同じ区分に入ります。95% は 0.95 と読まれるため、"
+        "{1} のように点数と同じ書き方で区切ってください。"
+    ),
+    r"Column (.+) has ratings that order does not list: (.*)\. Their (\S+) row.*": (
+        "列 {0} の判定 {1} は --order にないため、{2} 行を除きました。"
+    ),
+    r"(\S+) pairs improve by one grade, against (\S+) that worsen\. .*": (
+        "判定が 1 段階改善した点検の組が {0} 組あり（悪化は {1} 組）、修繕とみなしました。"
+        "判定の誤りであれば劣化を実際より速く見積もるため、--rating-errors を指定してください。"
+    ),
+    r"The records barely identify the rate of leaving (.+): .* from (\S+) to (\S+)\. Merge .*": (
+        "状態 {0} からの劣化率はほとんど定まりません（{1}〜{2}）。"
+        "隣の判定とまとめるか、記録を加えてください。"
+    ),
+    r"Demand breaks in (\d+): it goes from (\S+) to (\S+), where .*": (
+        "需要が {0} 年に {1} から {2} へ急変しています。推定はこれを毎年の変動とみなすため、"
+        "状態の間隔が広すぎます。誤記なら訂正し、一度限りの出来事ならその期間を除いてください。"
+    ),
+    r"Recent demand lies far from .* it was (\S+) in (\d+), .* the (\S+) on which .*": (
+        "最近の需要が、当てはめた傾向から外れています。{1} 年の需要は {0} ですが、"
+        "状態の中心は {2} で、モデルは需要がそこへ戻るとみなします。"
+        "変化が続くのであれば、変化が始まってからの年だけで推定してください。"
+    ),
+    r"The (?:yearly changes do|series does) not show that demand follows (.+?): .*?"
+    r"interval,? (\S+) to (\S+?), (?:against|includes) .*": (
+        "需要が {0} に連動することを、データから確かめられません（傾きの 95% 区間は {1}〜{2}）。"
+        "これに基づく予測は、根拠がないおそれがあります。"
+    ),
+    r"Demand drifts away from its relation to (.+) and does not come back.*": (
+        "需要が {0} との関係から離れたまま戻りません。--relation か説明変数を見直してください。"
+    ),
+    r"Demand (?:has|may have) a trend: .* from (\S+) in (\d+) to (\S+) in (\d+) explains .*": (
+        "需要には {1} 年の {0} から {3} 年の {2} への傾向が見られますが、取り除いていません。"
+        "傾向があるなら --trend linear か exponential を指定してください。"
+    ),
+    r"A row of π rests on only (\d+) move.*": (
+        "需要の推移確率に、{0} 回の推移だけから求めた行があります。状態の数を減らしてください。"
+    ),
+    r"The lowest level is (\S+), though demand never was below 0.*": (
+        "需要は負になったことがないのに、最も低い状態の水準が {0} になっています。"
+    ),
+    r"Most times have (\d+) part\(s\), but (\S+) do not: the first, in (\d+), .*": (
+        "内訳が {0} 行でない時点が {1} あります（最初は {2} 年）。"
+        "欠けていれば、その時点の合計は過小です。"
+    ),
     r"(row \d+(?: of .+)?) and (row \d+(?: of .+)?)": "{0}と {1}",
     r"row (\d+) of (.+)": "{1} の {0} 行目",
     r"The records cannot tell rating errors from wear.*": (

@@ -45,6 +45,11 @@ _MONTHS = {
     if name[:length] != "jui"
 }
 _ERA_YEAR = re.compile(rf"({'|'.join(_ERAS)})[ .]?(元|\d\d?)(?!\d)")
+_WITHOUT_ERA = re.compile(r"(元|\d\d?) ?年")
+_NAME_THE_ERA = (
+    "is a year of an era that it does not name. Put the era before each year, as in 平成7年度 or "
+    "H7, or write the years in four digits."
+)
 _WEEKDAY = re.compile(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*[.,]* | ?\([月火水木金土日]\)| ?.曜日")
 _CLOCK = re.compile(
     r"(?:,? |t)(\d\d?)[:時](\d\d)分?(?::?(\d\d)(?:[.,]\d+)?秒?)?"
@@ -163,6 +168,8 @@ def _written_dates(values: pd.Series, what: str, date_order: str | None) -> np.n
     possible = [order for order in readings if not failures[order].any()]
     if not possible:
         hopeless = np.all(list(failures.values()), axis=0)
+        if hopeless.any() and _WITHOUT_ERA.match(texts[rest][hopeless][0]):
+            raise error(hopeless, _NAME_THE_ERA)
         if hopeless.any():
             told = f" The date order was given as {date_order}." if date_order else ""
             raise error(hopeless, NOT_A_DATE + told)

@@ -1,12 +1,53 @@
-"""Naming a file, and writing it so that it is never seen half-written."""
+"""Naming a file, and writing it: never half-written, and never over a command's own input."""
 
 import os
 import uuid
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
 from amlib.errors import ModelError
 
 PARTIAL_SUFFIX = ".partial"
+
+_inputs: set[Path] | None = None  # what the running command has read; None outside a command
+
+
+@contextmanager
+def protecting_inputs() -> Iterator[None]:
+    """Within this block, `write_atomically` refuses a file that `read_bytes` has read."""
+    global _inputs
+    _inputs = set()
+    try:
+        yield
+    finally:
+        _inputs = None
+
+
+def note_input(path: Path) -> None:
+    """Record that the running command, if there is one, has read this file."""
+    if _inputs is not None:
+        _inputs.add(path.resolve())
+
+
+def allow_update(path: Path) -> None:
+    """Let a file that has been read be replaced, because the user asked to update it."""
+    if _inputs is not None:
+        _inputs.discard(path.resolve())
+
+
+def check_target(path: Path, *, replace: bool) -> None:
+    """Refuse to write over an input, by whatever name; or over any file, unless `replace`."""
+    target = path.resolve()
+    if not target.exists():
+        return
+    if any(file.exists() and file.samefile(target) for file in _inputs or ()):
+        raise ModelError(
+            f"{path} is a file that this command reads, and what it holds would be lost. "
+            "Choose another name to write to."
+        )
+    if not replace:
+        raise ModelError(f"{path} exists. Choose another name, or give --force to replace it.")
 
 
 def as_path(value: object, name: str) -> Path:
@@ -20,6 +61,7 @@ def as_path(value: object, name: str) -> Path:
 
 def write_atomically(path: str | os.PathLike[str], data: bytes | str) -> None:
     """Put `data` (text as UTF-8) at `path` whole, or leave what was there."""
+    check_target(Path(path), replace=True)
     target = Path(path).resolve()
     target.parent.mkdir(parents=True, exist_ok=True)
     partial = target.with_name(f".{uuid.uuid4().hex}{PARTIAL_SUFFIX}")

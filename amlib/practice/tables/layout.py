@@ -108,10 +108,11 @@ def _spanning_row(rows: dict[int, Row], filled: set[int]) -> int:
     width = sorted(rows[r].width for r in body)[len(body) // 2]
     first, *later = [r for r in body if rows[r].width >= width]
 
-    # The first full row is data if some column has no heading.
+    # The first full row is data if some column has no heading, or the first records have gaps.
     above = [r for r, row in rows.items() if r < first and row.width > width / 2]
-    if above and rows[first].has_data and not rows[above[-1]].has_data:
-        return above[-1]
+    words = [r for r in above if not rows[r].has_data]
+    if words and rows[first].has_data:
+        return words[-1]
     # It is a title, like "Port, Kobe", if the headings follow an empty row or name a time.
     for r in later[: 8 if width == 2 else 1]:
         row, set_apart = rows[r], r - 1 not in filled

@@ -5,6 +5,7 @@ import re
 from pathlib import Path
 
 from amlib.errors import ModelError, did_you_mean
+from amlib.practice.tables.disk import note_input
 
 MEGABYTE = 1_000_000
 _MARKS = {
@@ -39,6 +40,7 @@ def read_bytes(path: Path, limit: int) -> bytes:
     too_large = ModelError(f"{path.name} is too large: the limit is {limit // MEGABYTE} MB.")
     if path.stat().st_size > limit:
         raise too_large
+    note_input(path)
     with path.open("rb") as file:
         data = file.read(limit + 1)  # A pipe reports no size.
     if len(data) > limit:

@@ -102,6 +102,7 @@ def test_equal_rates_are_recovered():
     np.testing.assert_allclose(result.rates, 0.2, rtol=0.06)
 
 
+@pytest.mark.filterwarnings("ignore:The fit has condition")
 def test_units_of_time_and_covariates_change_only_the_units():
     plain = fit(covariates=["exposed"])
     scaled = RECORDS.assign(year=RECORDS.year * 1e6, exposed=1e9 + RECORDS.exposed * 1e4)

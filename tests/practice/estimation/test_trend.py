@@ -59,5 +59,8 @@ def test_a_sudden_change_gets_a_warning(factor, side):
     series = swings(25, seed=1, persistence=0.3) + 2 * np.arange(25)
     fit_demand(series, trend="linear")  # the tests turn any warning into an error
     series[-2:] *= factor
-    with pytest.warns(ModelWarning, match=f"Recent demand.*{side}"):
+    with (
+        pytest.warns(ModelWarning, match=f"Recent demand.*{side}"),
+        pytest.warns(ModelWarning, match="Demand breaks in 24"),
+    ):
         fit_demand(series, trend="linear")

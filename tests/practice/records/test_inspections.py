@@ -40,7 +40,12 @@ def test_a_history_starts_when_the_facility_was_built_or_rebuilt():
         *([(2000, condition)] for condition in (1, 1, 3, 2)),
     ]
     assert seen.rows.tolist() == [0, 0, 1, 2, 2, 3, 4, 5, 6]
-    assert seen.left_out["first"].tolist() == ["row 6"]
+    assert seen.left_out["first"].to_dict() == {
+        "the time built, which is after the inspection": "row 6",
+        "no age or time built, and no other inspection": "row 4",
+        "inspected only when new": "row 5",
+        "the facility's only usable inspection": "row 6",
+    }
     assert seen.to_frame()["id"].tolist()[2:6] == ["a #1", "a #2", "a #2", "b"]
 
 
@@ -77,7 +82,7 @@ def test_a_pair_is_a_history_of_two():
 def test_several_readings_on_one_visit(readings, options, conditions):
     seen = inspections(pd.DataFrame({"id": "a", "date": 2020, "rating": readings}), **options)
     assert (seen.condition + 1).tolist() == conditions
-    assert seen.left_out["count"].sum() == len(readings) - len(conditions)
+    assert seen.left_out["count"].sum() == len(readings)  # the one kept has no pair
 
 
 def test_order_may_merge_columns_of_ticks():

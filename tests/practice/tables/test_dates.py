@@ -75,7 +75,7 @@ def test_an_ambiguous_date_asks_for_the_order():
         (["2020-01-01", "2021-02-29"], None, "row 2: '2021-02-29' is not a date"),
         (["2020-01-01", "7"], None, "row 2: '7' is not a date"),
         (["H30", "H99"], None, "row 2: 'H99' is not a date"),
-        (["30年4月1日"], None, "row 1: '30年4月1日' is not a date"),
+        (["30年4月1日"], None, "row 1: '30年4月1日' is a year of an era that it does not name"),
         ([20200101, 20201301], None, "row 2: '20201301' is not a date"),
         (["1.5", "2.5", "soon"], None, "row 3: 'soon' is not a number"),
         (["13/04/2020", "14/04/2020", "04/15/2020"], None, "row 3.*order of the other dates"),

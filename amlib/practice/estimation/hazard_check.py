@@ -1,0 +1,112 @@
+"""A fit of wear, set against the ages of the facilities and the ratings that they really had."""
+
+import numpy as np
+
+from amlib.practice.estimation.hazard_design import Estimate
+from amlib.practice.estimation.likelihood import log_probability
+from amlib.practice.records.inspections import Inspections
+from amlib.practice.records.pairs import Pairs
+
+# benchmarks/false_alarms.py measures how often these limits are passed by sound records.
+CRITICAL_Z = 2.33  # 2%, on both sides together
+NOTABLE = 0.15  # of the grades lost by the oldest quarter; less is harmless
+MOST_PAIRS = 5_000  # are compared: enough to show any notable departure
+FEWEST_PAIRS = 20
+OLD_AGE = 150  # years, where the records give no ages
+LONG_STAY = 100  # years; a shorter one is believable of a facility of any age
+
+_UNSEEN_REPAIRS = (
+    "Repairs or renewals that the records do not show would do that, and make the rates too low. "
+    "Fit repeated inspections with each repair marked (--repaired), or count ages from the last "
+    "renewal."
+)
+
+
+def contradictions(seen: Inspections, pairs: Pairs, estimate: Estimate) -> list[str]:
+    """A warning for each way in which the records do not bear out the fit."""
+    found = [_stay_beyond_ages(seen, pairs, estimate)]
+    if estimate.errors is None:  # With errors, a rating is not the condition that wears.
+        found.append(_wear_against_age(seen, pairs, estimate))
+    return list(filter(None, found))
+
+
+def _stay_beyond_ages(seen: Inspections, pairs: Pairs, estimate: Estimate) -> str:
+    """No record can show a stay of twice the age of nearly every facility."""
+    stays = np.nan_to_num(np.exp(-estimate.parameters[: len(seen.scale.names) - 1]))
+    history = seen.facility[pairs.earlier]
+    from_new = np.isin(history, seen.facility[seen.exact])
+    if from_new.mean() > 0.5:
+        ages = np.bincount(history[from_new], pairs.interval[from_new])
+        old = float(np.quantile(ages[ages > 0], 0.95))
+        evidence = f"95% of the facilities are at most {old:.0f} years old"
+    else:
+        old = OLD_AGE
+        evidence = f"few facilities are even {old} years old"
+    if stays.max() <= max(2 * old, LONG_STAY):
+        return ""
+    return (
+        f"The fit has condition {seen.scale.names[stays.argmax()]!r} last {stays.max():,.0f} "
+        f"years, but {evidence}, so the records cannot show such a life. Few were seen in a worse "
+        f"condition. {_UNSEEN_REPAIRS} If that condition is only rare, merge it with this one."
+    )
+
+
+def _wear_against_age(seen: Inspections, pairs: Pairs, estimate: Estimate) -> str:
+    """Test whether the grades lost since new, less those expected, rise or fall with age.
+
+    Gaps between inspections are not tested so: a worrying facility is often seen again sooner.
+    """
+    chosen = np.flatnonzero(seen.exact[pairs.earlier])
+    if len(chosen) > MOST_PAIRS:
+        chosen = np.random.default_rng(0).choice(chosen, MOST_PAIRS, replace=False)
+    years = pairs.interval[chosen]
+    if len(chosen) < FEWEST_PAIRS or not _has_rates(estimate, pairs):
+        return ""
+    lost = pairs.end[chosen]
+    expected, variance = _grades_lost(estimate, pairs, chosen)
+
+    # Centring takes out the overall speed of wear, which the fit chose to suit these very pairs.
+    weight = np.log(years) - np.average(np.log(years), weights=variance + 1e-12)
+    z = weight @ (lost - expected) / np.sqrt(weight**2 @ variance + 1e-12)
+    young = years <= np.quantile(years, 0.25)
+    old = years >= np.quantile(years, 0.75)
+    excess = lost - expected
+    departure = abs(excess[old].mean() - excess[young].mean())
+    if abs(z) < CRITICAL_Z or departure < NOTABLE * expected[old].mean():
+        return ""
+    cause = _UNSEEN_REPAIRS
+    if z > 0:
+        cause = (
+            "Wear that speeds up with age would do that, and the fit's rates are constant. "
+            "Fit only facilities about as old as yours (--where), or use more grades."
+        )
+    return (
+        "The ratings do not worsen with age as the fit says. "
+        f"After {years[young].mean():.3g} years facilities had lost {lost[young].mean():.2f} "
+        f"grades on average, and after {years[old].mean():.3g} years {lost[old].mean():.2f}; "
+        f"the fit expects {expected[young].mean():.2f} and {expected[old].mean():.2f}. {cause}"
+    )
+
+
+def _has_rates(estimate: Estimate, pairs: Pairs) -> bool:
+    """Whether each condition that was left has a rate. One that never was has the rate 0."""
+    return not np.isnan(estimate.parameters[: pairs.end.max()]).any()
+
+
+def _grades_lost(
+    estimate: Estimate, pairs: Pairs, chosen: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """The mean and variance of the grades lost in each chosen pair from new, under the fit."""
+    size = len(estimate.observed)
+    shift = pairs.covariates[:, chosen] - estimate.means[:, None]
+    log_rates = np.repeat(estimate.parameters[: size - 1, None], len(chosen), axis=1)
+    for beta, effect in zip(np.nan_to_num(estimate.parameters[size - 1 :]), estimate.effects):
+        log_rates[list(effect.conditions)] += beta * shift[effect.row]
+    exposure = np.zeros((size, len(chosen)))
+    exposure[:-1] = np.exp(log_rates.clip(-100, 100)) * pairs.interval[chosen]
+    exposure = np.nan_to_num(exposure)
+
+    grades = np.arange(size)
+    chances = np.exp([log_probability(exposure[: lost + 1]) for lost in grades])
+    mean = grades @ chances
+    return mean, np.maximum(grades**2 @ chances - mean**2, 0)

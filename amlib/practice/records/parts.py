@@ -1,0 +1,47 @@
+"""Adding the rows of one time, where each is a part of the demand."""
+
+import numpy as np
+import pandas as pd
+
+from amlib.errors import ModelError, warn
+from amlib.practice.tables.source import row_name
+
+MOMENT = ["year", "month", "day"]
+ROUNDING = 0.002  # how far a published total may be from the sum of its rounded parts
+
+
+def added_parts(rows: pd.DataFrame, values: pd.Series, others: pd.DataFrame) -> pd.DataFrame:
+    """A row for each time, with the sum of its amounts.
+
+    The index of `rows` holds positions in `values`, and in `others`, the rest of their table.
+    """
+    amounts = rows.groupby(MOMENT)["amount"]
+    totals, counts = amounts.sum(), amounts.size()
+
+    # Of two equal rows, either is the sum of the rest, so it takes three to show a total.
+    is_total = np.isclose(2 * amounts.max(), totals, rtol=ROUNDING) & (counts > 2) & (totals > 0)
+    if is_total.mean() > 0.5:
+        row = row_name(values, int(amounts.idxmax()[is_total].iloc[0]))
+        raise ModelError(
+            f"{row} is the sum of the other rows of its time, and most times have such a row. "
+            "Adding them all would count the demand twice. Choose either the totals or the parts "
+            "with --where (in Python, where=)."
+        )
+    if others.size:
+        rest = others.iloc[rows.index].set_axis(rows.index)
+        copies = np.asarray(pd.concat([rows, rest], axis=1, ignore_index=True).duplicated())
+        if copies.any():
+            warn(
+                f"{copies.sum():,} row(s) repeat an earlier row in every column, first "
+                f"{row_name(values, int(rows.index[copies][0]))}. They were added like the rest. "
+                "If they are copies, delete them."
+            )
+    usual = counts.mode().max() if len(counts) else 0
+    unusual = counts[counts != usual]
+    if 0 < len(unusual) <= len(counts) / 2:
+        warn(
+            f"Most times have {usual} part(s), but {len(unusual):,} do not: the first, in "
+            f"{unusual.index[0][0]:.0f}, has {unusual.iloc[0]}. If a part is missing, that total "
+            "is too low. Fill it in, with 0 if there was none, or leave that time out."
+        )
+    return totals.reset_index()
