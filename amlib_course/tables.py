@@ -11,10 +11,16 @@ from amlib.labels import typeset
 from amlib_course.accents import as_html
 
 _GROUPED_FROM = 10_000  # so that years keep their usual form
+_MOST_DECIMALS = 6
 
 
-def show(table: Any, caption: str = "", digits: int = 2, axes: str = "mj") -> None:
-    """Display a table to `digits` decimals. An array is labelled from 1, by the letters `axes`."""
+def show(table: Any, caption: str = "", digits: int | None = 2, axes: str = "mj") -> None:
+    """Display a table to `digits` decimals. An array is labelled from 1, by the letters `axes`.
+
+    With `digits=None`, a table of numbers gets as many decimals as it needs, up to six.
+    """
+    if digits is None:
+        digits = _decimals_needed(np.asarray(table, dtype=float))
     if isinstance(table, pd.Series):
         table = table.to_frame(table.name or "").T
     elif not isinstance(table, pd.DataFrame):
@@ -54,6 +60,13 @@ def in_full(value: Any) -> str:
     if isinstance(value, bool) or not isinstance(value, Real):
         return str(value)
     return format(value, ",.15g" if _separator(value) else ".10g")
+
+
+def _decimals_needed(numbers: np.ndarray) -> int:
+    for digits in range(_MOST_DECIMALS):
+        if np.allclose(numbers, numbers.round(digits), rtol=0, atol=1e-9, equal_nan=True):
+            return digits
+    return _MOST_DECIMALS
 
 
 def _separator(value: Any) -> str:

@@ -12,12 +12,16 @@ from amlib.plots import style
 
 # Loaded on first use, because that module imports this one.
 __getattr__, __dir__ = lazy.on_first_use(
-    __name__, {"worth_of_deciding_later": "amlib_course.released.options"}
+    __name__,
+    {
+        "value_against_offer": "amlib_course.released.options",
+        "worth_of_deciding_later": "amlib_course.released.options",
+    },
 )
 
 
-def value_against_offer(
-    offers: np.ndarray,
+def value_against_theta(
+    thetas: np.ndarray,
     value: ArrayLike,
     for_ever: float,
     model: amlib.Model,
@@ -26,24 +30,26 @@ def value_against_offer(
     *,
     lang: str = "en",
 ) -> Axes:
-    """One state's `value` Ψ̂ at each of the `offers`, above the lines Ψ′ = `for_ever` and Θ."""
-    say, value, perpetual = style.speaker(lang), np.asarray(value), np.full(len(offers), for_ever)
+    """One state's `value` Ψ̂ at each of the `thetas`, above the lines Ψ′ = `for_ever` and Θ."""
+    say = style.speaker(lang)
+    value = np.asarray(value)
+    perpetual = np.full(len(thetas), for_ever)
     ax = style.axes(ax)
     for number, (line, name) in enumerate(
         [
             (value, say("$\\hat\\Psi$ convert when it is best", "$\\hat\\Psi$ 最適な時点で転用")),
             (perpetual, say("$\\Psi\\,'$ never convert", "$\\Psi\\,'$ 永久供用")),
-            (offers, say("$\\Theta$ convert today", "$\\Theta$ 直ちに転用")),
+            (thetas, say("$\\Theta$ convert today", "$\\Theta$ 直ちに転用")),
         ]
     ):
-        ax.plot(offers, line, label=name, **style.series(number, markers=False))
+        ax.plot(thetas, line, label=name, **style.series(number, markers=False))
     name = say("value of waiting", "決定を待つ価値")
-    ax.fill_between(offers, np.maximum(perpetual, offers), value, color=style.PALE, label=name)
-    ax.set(xlim=(0, offers[-1]), ylim=(0, None), title=f"(m, j) = {state}")
+    ax.fill_between(thetas, np.maximum(perpetual, thetas), value, color=style.PALE, label=name)
+    ax.set(xlim=(thetas[0], thetas[-1]), ylim=(thetas[0], None), title=f"(m, j) = {state}")
     ax.set_xlabel(style.with_unit(say("Site value Θ", "転用便益 Θ"), model, lang))
     ax.set_ylabel(style.with_unit(say("Project value", "期待プロジェクト価値"), model, lang))
     style.legend_below(ax, columns=2)
-    plotted = pd.DataFrame({"theta": offers, "independent": value, "perpetual": perpetual})
+    plotted = pd.DataFrame({"theta": thetas, "independent": value, "perpetual": perpetual})
     return style.finish(ax, plotted)
 
 
@@ -81,7 +87,7 @@ def terms_of_the_sum(
             "////",
         ),
     ):
-        total = typeset(f"{plotted[column].sum():.2f}")
+        total = typeset(f"{plotted[column].sum():z.2f}")
         name += say(f": sum {total}", f"：合計 {total}")
         ax.bar(
             x + shift, plotted[column], 0.38, fc=fill, ec="black", lw=0.8, hatch=hatch, label=name
@@ -95,6 +101,6 @@ def terms_of_the_sum(
     if len(states):
         style.legend_below(ax, columns=2)
     else:
-        note = say("No state converts.", "転用する状態はない。")
+        note = say("From this state, the port never converts.", "この状態からは転用に至らない。")
         ax.text(0.5, 0.6, note, ha="center", transform=ax.transAxes)
     return style.finish(ax, plotted)

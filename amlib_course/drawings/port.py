@@ -7,7 +7,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.patches import Patch
 
-from amlib import Model, Solution, plots
+from amlib import Model, Solution, plots, port_case
 from amlib.plots import style
 from amlib.plots.bars import SHORTFALL
 from amlib_course.drawings.legends import share_legend
@@ -63,6 +63,8 @@ def comparison_in_two_cases(
     """Figures 12 and 13: benefit or cost in both models, at the paper's Θ and then at ours."""
     say = style.speaker(lang)
     whose = (say("The paper's case", "論文のケース"), say("Added by us", "追加したケース"))
+    if port.replace(theta=None) != port_case(theta=None):
+        whose = (say("Your port", "変更後の港湾"),) * 2
     left, right = style.panels(2, sharey=True)
     for ax, theta, name in zip((left, right), thetas, whose):
         plots.comparison(port.replace(theta=theta), m, quantity, ax, lang=lang)

@@ -15,37 +15,59 @@ _BAND: dict[str, Any] = {"color": style.PALE, "lw": 9, "solid_capstyle": "butt",
 def critical_levels(
     solution: Solution, better: int, worse: int, ax: Axes | None = None, *, lang: str = "en"
 ) -> Axes:
-    """Figure 3: Ψ along m in two conditions, with their critical levels marked A and B."""
-    say, model, ax = style.speaker(lang), solution.model, style.axes(ax)
-    m, plotted = np.arange(1, model.shape[0] + 1), []
-    for number, (j, letter) in enumerate(((better, "A"), (worse, "B"))):
-        value, converts = solution.value[j].to_numpy(), solution.policy[j].to_numpy() == 0
+    """Figure 3: Ψ along m in two conditions, with their critical levels marked A and B.
+
+    The markers are those of the paper's caption: ● where Ψ = Θ, ■ where the facility runs in the
+    `better` condition, and ▲ where it runs in the `worse` one.
+    """
+    say = style.speaker(lang)
+    ax = style.axes(ax)
+    m = np.arange(1, solution.model.shape[0] + 1)
+    levels = {j: _critical_level(solution, j) for j in (better, worse)}
+    plotted = []
+    for number, j in enumerate((better, worse)):
+        value = solution.value[j].to_numpy()
+        converts = solution.policy[j].to_numpy() == 0
         look = style.series(number + 1)
-        look.update(marker="XP"[number], ms=8, markevery=list(~converts))
+        look.update(marker="s^"[number], ms=8, markevery=list(~converts))
         ax.plot(m, value, label=say(f"runs, $j$ = {j}", f"運営継続 $j$ = {j}"), **look)
-        if level := solution.critical_levels[j]:
+        level = levels[j]
+        if level:
+            label = f"{'AB'[number]} ($j$ = {j})"
+            drop = 31 if j == worse and level == levels[better] else 18
             place = (level, value[level - 1])
-            label = f"{letter} ($j$ = {j})"
-            drop = 31 if number and level == solution.critical_levels[better] else 18
             ax.annotate(label, place, (0, -drop), textcoords="offset points", ha="center", size=10)
         plotted.append(pd.DataFrame({"m": m, "j": j, "value": value, "converts": converts}))
     table = pd.concat(plotted, ignore_index=True)
     name = say("converts: $\\Psi = \\Theta$", "転用 $\\Psi = \\Theta$")
-    square: dict[str, Any] = {
-        "marker": style.ACTION_MARKERS[0],
-        "mfc": style.ACTION_FILLS[0],
-        "mec": "black",
-    }
-    ax.plot("m", "value", data=table[table["converts"]], ls="", ms=8, label=name, **square)
+    converting = table[table["converts"]]
+    ax.plot(converting["m"], converting["value"], "o", color="black", ms=7, label=name)
     _frame(ax, solution, lang)
     ax.margins(x=0.12)  # room for a label under the first point
-    if table["converts"].any():
-        ax.set_title(say("A and B are the critical levels", "点 A, B は臨界的水準"))
-    else:
-        ax.set_title(say("Neither condition converts", "どちらの劣化状態でも転用しない"))
-    style.economy_axis(ax.xaxis, model, lang)
+    ax.set_title(_title_of_levels(levels, lang))
+    style.economy_axis(ax.xaxis, solution.model, lang)
     style.legend_below(ax)
     return style.finish(ax, table)
+
+
+def _critical_level(solution: Solution, j: int) -> int | None:
+    """None if, in this condition, the states that convert are not those of the lowest demand."""
+    converts = solution.policy[j].to_numpy() == 0
+    level = int(converts.sum())
+    return level if converts[:level].all() else None
+
+
+def _title_of_levels(levels: dict[int, int | None], lang: str) -> str:
+    say = style.speaker(lang)
+    without = ", ".join(str(j) for j, level in levels.items() if level is None)
+    if without:
+        return say(f"No critical level at j = {without}", f"j = {without} に臨界的水準はない")
+    letters = [letter for letter, level in zip("AB", levels.values()) if level]
+    if len(letters) == 2:
+        return say("A and B are the critical levels", "点 A, B は臨界的水準")
+    if len(letters) == 1:
+        return say(f"{letters[0]} is the critical level", f"点 {letters[0]} は臨界的水準")
+    return say("Neither condition converts", "どちらの劣化状態でも転用しない")
 
 
 def value_order(

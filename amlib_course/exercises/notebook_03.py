@@ -13,8 +13,8 @@ REASONS = {
         "future more weight."
     ),
     "3.4": (
-        "A very low offer is never accepted, so the curve is flat at first. A very high one is "
-        "accepted at once. Then Ψ = Θ, and the slope is 1."
+        "At a very low Θ the port never converts, so the curve is flat at first. At a very high "
+        "one it converts at once. Then Ψ = Θ, and the slope is 1."
     ),
 }
 

@@ -10,7 +10,7 @@ from amlib_course.checking import compare
 
 REASONS = {
     "4.1": (
-        "It goes up. A higher offer shortens the port's life, so a rebuild has fewer years in "
+        "It goes up. A higher Θ shortens the port's life, so a rebuild has fewer years in "
         "which to earn back its cost."
     ),
     "4.2": (
@@ -18,7 +18,7 @@ REASONS = {
         "not a rebuild. This contract wins back all of the loss."
     ),
     "4.4": (
-        "A higher offer does not always mean a larger loss. At a very high offer both models "
+        "A higher Θ does not always mean a larger loss. At a very high Θ both models "
         "convert at once, so the repairs do not matter."
     ),
 }

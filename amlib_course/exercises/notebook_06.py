@@ -36,10 +36,10 @@ def exercise_2(answer: Any) -> str | None:
         excess.min(),
         "Take both sides of (45) at m = 2 and j = 5, with the best repair.",
         [
-            (-excess.min(), "The sign is reversed: give the loss minus the future."),
+            (-excess.min(), "The sign is reversed: give the loss minus W."),
             (excess[0], "That is for a rebuild as new. Another repair does better."),
-            (loss[excess.argmin()], "That is this year's loss. Subtract the future given up."),
-            ((loss - later[1]).min(), "The future starts next year, so discount it."),
+            (loss[excess.argmin()], "That is this year's loss. Subtract the continuation value."),
+            ((loss - later[1]).min(), "Next year's value must be discounted."),
         ],
     )
 
@@ -52,7 +52,7 @@ def exercise_3(answer: Any) -> str | None:
     return compare(
         answer,
         bound,
-        "Since Ψ ≥ Θ, the future is worth at least δΘ. In which states must running then win?",
+        "Since Ψ ≥ Θ, the continuation value is at least δΘ. Where must running then win?",
         [
             (amlib.solve(port).critical_levels, "Those are the true levels. Give the bound."),
             (bound + 1, "Those are the lowest states sure to run. The level lies below them."),
@@ -63,17 +63,17 @@ def exercise_3(answer: Any) -> str | None:
 
 
 def exercise_4(answer: Any) -> str | None:
-    offers = np.arange(0, 601, 10)
-    levels = [amlib.solve(amlib.port_case(offer)).critical_levels for offer in offers]
+    thetas = np.arange(0, 601, 10)
+    levels = [amlib.solve(amlib.port_case(theta)).critical_levels for theta in thetas]
     gaps = np.array([level[5] - level[1] for level in levels])
-    widest = offers[gaps == gaps.max()]
+    widest = thetas[gaps == gaps.max()]
     return compare(
         answer,
         widest[0],
-        "At each offer, subtract the level at j = 1 from the level at j = 5.",
+        "At each Θ, subtract the level at j = 1 from the level at j = 5.",
         [
-            (gaps.max(), "That is the size of the gap. Give the offer."),
-            (gaps.argmax(), "That is a position in the list. Give the offer itself."),
-            *((offer, "The gap is as large at a lower offer.") for offer in widest[1:]),
+            (gaps.max(), "That is the size of the gap. Give the Θ."),
+            (gaps.argmax(), "That is a position in the list. Give Θ itself."),
+            *((theta, "The gap is as large at a lower Θ.") for theta in widest[1:]),
         ],
     )

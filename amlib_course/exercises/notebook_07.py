@@ -9,8 +9,8 @@ from amlib_course.checking import compare
 
 REASONS = {
     "7.1": (
-        "It more than doubles. The option pays only the part of Θ that is above Ψ′, and a "
-        "higher offer is also accepted sooner."
+        "It more than doubles. The option pays only the part of Θ that is above Ψ′, and at a "
+        "higher Θ the port also converts sooner."
     ),
     "7.4": (
         "Slower demand makes a bad period last longer, so escaping from it is worth more. But "
@@ -34,7 +34,7 @@ def exercise_1(answer: Any) -> str | None:
             ),
             (
                 before.option.loc[3, 1] + 60 * _mean_discount(_apart()),
-                "That keeps the old policy. A higher offer is taken in more states.",
+                "That keeps the old policy. At a higher Θ, more states convert.",
             ),
         ],
     )
@@ -47,7 +47,7 @@ def exercise_2(answer: Any) -> str | None:
         _mean_discount(apart),
         "Θ appears once in each term of (51). What multiplies it?",
         [
-            (1, "The extra offer is received only at conversion, so it must be discounted."),
+            (1, "The extra Θ is received only at conversion, so it must be discounted."),
             (
                 apart.model.discount ** apart.life.loc[3, 1],
                 "That discounts by the mean year of conversion. Discount each year, then average.",
@@ -68,9 +68,9 @@ def exercise_3(answer: Any) -> str | None:
         perpetual.min(axis=None),
         "The option has a value as soon as there is one state in which it is worth using.",
         [
-            (0, "A small offer is still refused everywhere. Compare it with Ψ′."),
-            (perpetual.max(axis=None), "That offer beats running for ever in every state."),
-            (perpetual.loc[1, 1], "A worse pavement would take a lower offer."),
+            (0, "At a small Θ, still no state converts. Compare Θ with Ψ′."),
+            (perpetual.max(axis=None), "That Θ beats running for ever in every state."),
+            (perpetual.loc[1, 1], "A worse pavement would convert at a lower Θ."),
         ],
     )
 

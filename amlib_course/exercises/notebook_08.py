@@ -13,8 +13,8 @@ REASONS = {
         "only in this year's bill, in both models."
     ),
     "8.4": (
-        "Each curve peaks near the offer at which the operator starts to convert in that state. "
-        "A busy port is worth more, so that offer is higher."
+        "Each curve peaks near the Θ at which the operator starts to convert in that state. "
+        "A busy port is worth more, so that Θ is higher."
     ),
 }
 
@@ -46,7 +46,7 @@ def exercise_2(answer: Any) -> str | None:
         answer,
         first,
         "Solve at Θ = 0, 1, 2, … A policy repairs where its entry is neither 0 nor j.",
-        [(first - 1, "At that offer some state still gets a preventive repair.")],
+        [(first - 1, "At that Θ some state still gets a preventive repair.")],
     )
 
 
@@ -66,17 +66,17 @@ def exercise_3(answer: Any) -> str | None:
 
 
 def exercise_4(answer: Any) -> str | None:
-    offers = np.arange(0, 601, 10)
-    V = np.array([amlib.option_values(amlib.port_case(offer)).coordination for offer in offers])
+    thetas = np.arange(0, 601, 10)
+    V = np.array([amlib.option_values(amlib.port_case(theta)).coordination for theta in thetas])
     worn = V[:, [1, 3], 2]
-    peaks = offers[worn.argmax(axis=0)]
+    peaks = thetas[worn.argmax(axis=0)]
     return compare(
         answer,
         peaks,
-        "At each offer, solve both models and subtract their values at (2, 3) and at (4, 3).",
+        "At each Θ, solve both models and subtract their values at (2, 3) and at (4, 3).",
         [
-            (peaks[::-1], "Give the offer for (2, 3) first."),
-            (worn.max(axis=0), "Those are the largest V. Give the offers at which they occur."),
-            (worn.argmax(axis=0), "Those are positions in the list. Give the offers themselves."),
+            (peaks[::-1], "Give the Θ for (2, 3) first."),
+            (worn.max(axis=0), "Those are the largest V. Give the Θ at which they occur."),
+            (worn.argmax(axis=0), "Those are positions in the list. Give the values of Θ."),
         ],
     )

@@ -41,7 +41,7 @@ def exercise_2(answer: Any) -> str | None:
         [
             (
                 amlib.solve(port.replace(theta=60)).life.loc[3, 1],
-                "That is the life under the old policy. A new offer needs a new one.",
+                "That is the life under the old policy. A new Θ needs a new one.",
             ),
             (amlib.solve_independent(port).life.loc[3, 1], "That is the independent model's."),
         ],
@@ -64,7 +64,7 @@ def exercise_3(answer: Any) -> str | None:
 
 
 def exercise_4(answer: Any) -> str | None:
-    solutions = [amlib.solve(amlib.port_case(offer)) for offer in (40, 60, 120)]
+    solutions = [amlib.solve(amlib.port_case(theta)) for theta in (40, 60, 120)]
     chances = np.array([solution.life_distribution((3, 1), 200) for solution in solutions])
     medians = (chances.cumsum(axis=1) >= 0.5).argmax(axis=1)
     return compare(

@@ -16,7 +16,7 @@ NOTEBOOKS = sorted(FOLDER.glob("*.ipynb"))
 PAGES = ("glossary", "bibliography")
 NOT_LESSONS = ("00_start_here", "10_ledger", "20_case", "21_sweep_summary", *PAGES)
 LESSONS = [path for path in NOTEBOOKS if path.stem not in NOT_LESSONS]
-# (Θ, δ): an ordinary offer, none, one that is always taken, and both extremes of patience.
+# (Θ, δ): an ordinary Θ, zero, one at which all states convert, and both extremes of patience.
 PAIRS = [(120, 0.96), (0, 0.96), (1000, 0.96), (60, 0.5), (60, 0.99)]
 
 

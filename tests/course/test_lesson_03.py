@@ -19,8 +19,8 @@ def lesson():
 
 def test_the_backup_worked_by_hand(lesson):
     assert lesson.at_3_3.tolist() == pytest.approx([60, 42.6, 51.6, 66.6, -np.inf, -np.inf])
-    assert lesson.backup_with_loops(lesson.guess)[2, 2] == pytest.approx(66.6)
-    assert round(np.prod(1.0 + np.isfinite(lesson.c).sum(axis=1)) ** 5 / 1e12) == 78
+    assert lesson.after_one[2, 2] == pytest.approx(66.6)
+    assert round(np.prod(1.0 + np.isfinite(lesson.port.cost).sum(axis=1)) ** 5 / 1e12) == 78
 
 
 def test_the_value_function(lesson):

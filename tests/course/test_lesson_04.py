@@ -62,7 +62,7 @@ def test_the_operator_agrees_with_the_library_and_pays_under_half_the_plan(lesso
     assert np.allclose(lesson.psi_hat, lesson.apart.cost)
     assert np.allclose(lesson.phi_hat, lesson.apart.benefit)
     assert (lesson.psi_hat < lesson.psi_tilde / 2).all()
-    assert (lesson.B[2], lesson.c_f[2]) == (12, 27)
+    assert (lesson.port.benefit[2], lesson.c_f[2]) == (12, 27)
 
 
 def test_where_the_policies_differ_and_what_is_lost(lesson):
@@ -83,11 +83,11 @@ def test_nothing_is_lost_on_a_worthless_site():
 def test_a_contract_blind_to_demand_wins_back_nearly_all(lesson):
     assert lesson.contract == (1, 2, 3, 4, 1)
     assert lesson.values[lesson.contract] == pytest.approx(linear_programme(PORT_CASE)[2, 0])
-    losses = {offer: list(pair.values()) for offer, pair in lesson.losses.items()}
+    losses = {theta: list(pair.values()) for theta, pair in lesson.losses.items()}
     assert losses[0] == pytest.approx([0, 0], abs=1e-9)
     assert 0.01 < losses[30][1] < losses[30][0] / 5
-    for offer in (60, 90, 150):
-        assert losses[offer][0] > 1 and abs(losses[offer][1]) < 1e-9
+    for theta in (60, 90, 150):
+        assert losses[theta][0] > 1 and abs(losses[theta][1]) < 1e-9
 
 
 def test_the_solutions():
@@ -97,7 +97,7 @@ def test_the_solutions():
     *_, second, first = sorted(solved.scores, key=solved.scores.get)
     assert solved.scores[first] > solved.scores[second] + 0.01
     assert list(first) == (PORT_CASE.cost.argmin(axis=1) + 1).tolist()
-    assert solved.scores[first] == pytest.approx(linear_programme(solved.high_offer)[2, 0])
+    assert solved.scores[first] == pytest.approx(linear_programme(solved.at_120)[2, 0])
 
     before, after = (
         amlib.solve(amlib.life_cycle_model(PORT_CASE.replace(cost=PORT_CASE.cost + fee)))

@@ -86,7 +86,7 @@ def test_running_for_ever_gives_the_rule_of_the_repair_division(lesson):
 def test_one_operating_policy_is_best_in_every_state(lesson):
     assert len(lesson.results) == 2**10
     assert np.allclose(lesson.winner, np.max(lesson.results, axis=0))
-    assert lesson.M * lesson.K == 25
+    assert lesson.best.policy.size == 25
 
 
 def test_the_story_of_the_rounds(lesson):

@@ -44,38 +44,46 @@ def test_the_costs_in_the_table_of_copied_actions():
 
 def test_only_the_ports_own_matrix_breaks_the_order_of_a_random_table(lesson):
     assert all(lesson.ordered(table) for table in lesson.tables)
-    assert lesson.broken > 0
+    assert lesson.lost_by_copy == 0 < lesson.lost_by_port
 
 
-@pytest.mark.parametrize("matrix", ["monotone_pi", "pi"])
-def test_value_iteration_stays_ordered_and_reaches_the_value(lesson, matrix):
-    economy, table = getattr(lesson, matrix), np.full(port.shape, 120)
+def test_the_copy_that_meets_14_moves_a_tenth_in_the_second_row(lesson):
+    moved = np.zeros((5, 5))
+    moved[1, :2] = 0.1, -0.1
+    assert np.allclose(lesson.monotone.economy - port.economy, moved)
+    assert "The copy meets all" in lesson.stdout
+
+
+@pytest.mark.parametrize("name", ["monotone", "port"])
+def test_value_iteration_stays_ordered_and_reaches_the_value(lesson, name):
+    model, table = getattr(lesson, name), np.full(port.shape, 120)
     for _ in range(700):
-        table = lesson.backup(table, economy)
+        table = lesson.backup(model, table)
         assert lesson.ordered(table) and table.min() >= 120
-    assert np.allclose(table, linear_programme(port.replace(economy=economy)))
-    assert lesson.stays_ordered(economy)
+    assert np.allclose(table, linear_programme(model))
+    assert lesson.stays_ordered(model)
 
 
 def test_the_critical_levels(lesson):
-    assert np.array_equal(lesson.converts, np.arange(1, 6)[:, None] <= lesson.levels)
+    assert np.array_equal(lesson.converts, np.arange(1, 6)[:, None] <= lesson.levels.to_numpy())
     assert (np.diff(lesson.Psi, axis=0)[~lesson.converts[1:]] > 0).all()
     assert (np.diff(lesson.levels) >= 0).all()
     assert not amlib.solve(port.replace(theta=0)).critical_levels.any()
 
 
-def test_the_loss_and_the_future(lesson):
-    loss, future = lesson.loss[:, 2], lesson.future[:, 2]
+def test_the_loss_and_the_continuation_value(lesson):
+    loss, future = lesson.loss[:, 2], lesson.continuation[:, 2]
     assert (loss[1], future[1].round(2), lesson.best.policy.loc[2, 3]) == (117, 125.68, 3)
     assert (loss >= future).tolist() == [True, False, False, False, False]
     assert (np.diff(loss) < 0).all() and (np.diff(future) > 0).all()
     assert 119 < future[0] < 120
-    assert lesson.future.min() >= 0.96 * 120
+    assert lesson.continuation.min() >= 0.96 * 120
 
 
-def test_equation_44_holds_with_no_cost_and_no_future_in_a_converting_state(lesson):
-    as_printed = np.where(lesson.converts, port.benefit[:, None], lesson.R)
-    assert np.allclose(np.maximum(as_printed, 120), lesson.Psi)
+def test_both_signs_of_45_hold_at_each_critical_level(lesson):
+    for j in (2, 3, 4, 5):
+        state = lesson.levels[j] - 1, j - 1
+        assert -lesson.loss[state] <= -lesson.continuation[state] < 0
 
 
 def test_the_independent_model_is_ordered_in_demand_only(lesson):
@@ -94,7 +102,7 @@ def with_the_divisions_repairs(value):
 def test_the_backups_of_two_divisions_never_get_ahead(lesson):
     together = apart = np.zeros(port.shape)
     for _ in range(700):
-        together, apart = lesson.backup(together), with_the_divisions_repairs(apart)
+        together, apart = lesson.backup(port, together), with_the_divisions_repairs(apart)
         assert (together >= apart - 1e-9).all()
     assert np.allclose(apart, lesson.apart.value)
 
@@ -103,7 +111,7 @@ def test_the_appendix_with_fixed_repairs_leads_to_the_independent_model(lesson):
     value = policy_value(port, np.tile([1, 2, 3, 4, 4], (5, 1)))
     for _ in range(700):
         assert lesson.ordered(value)
-        value = lesson.running(value)
+        value = lesson.running(port, value)
     assert np.allclose(value, PERPETUAL)
     future = 0.96 * port.economy @ value @ port.deterioration.T
     assert ((future[:, None] - port.cost).argmax(axis=2) + 1 == PORT["life_cycle_policy"]).all()
@@ -119,7 +127,7 @@ def test_figure_3_draws_two_columns_of_the_value_and_their_critical_levels():
     assert np.allclose([better.get_ydata(), worse.get_ydata()], value[:, [1, 4]].T)
     assert np.allclose(plots.numbers(ax)["value"], value[:, [1, 4]].T.ravel())
     assert converting.get_xydata().tolist() == [[1, 120], [1, 120], [2, 120], [3, 120]]
-    assert [line.get_marker() == "s" for line in ax.lines[:3]] == [False, False, True]
+    assert [line.get_marker() for line in ax.lines[:3]] == ["s", "^", "o"]  # ■, ▲ and ●
     assert worse.get_markevery() == [False, False, False, True, True]
     assert {text.get_text(): text.xy for text in ax.texts[:2]} == {
         "A ($j$ = 2)": (1, 120),
@@ -130,6 +138,7 @@ def test_figure_3_draws_two_columns_of_the_value_and_their_critical_levels():
 def test_a_condition_that_never_converts_has_no_letter():
     ax = shape.critical_levels(amlib.solve(port), better=1, worse=5)
     assert [text.get_text() for text in ax.texts] == ["B ($j$ = 5)", "$\\Theta$"]
+    assert ax.get_title() == "B is the critical level"
 
 
 @pytest.mark.filterwarnings("error:Glyph")
@@ -162,7 +171,7 @@ def test_the_prose_of_the_solutions(solutions):
         ("6.3", [0, 1, 1, 1, 3], "true levels"),
         ("6.3", [2, 2, 2, 2, 2], "failed pavement"),
         ("6.4", 3, "size of the gap"),
-        ("6.4", 120, "lower offer"),
+        ("6.4", 120, "lower Θ"),
     ],
 )
 def test_a_wrong_answer_gets_advice(exercise, answer, advice):

@@ -46,19 +46,22 @@ def test_the_option_as_a_difference(lesson):
 
 
 def test_waiting_is_worth_most_where_the_choice_is_hardest(lesson):
-    gap = lesson.may_wait - np.maximum(lesson.for_ever, lesson.offers)
-    assert abs(lesson.offers[gap.argmax()] - PERPETUAL[2, 0]) < 2  # the figure's step in Θ
+    gap = lesson.may_wait - np.maximum(lesson.for_ever, lesson.thetas)
+    assert abs(lesson.thetas[gap.argmax()] - PERPETUAL[2, 0]) < 2  # the figure's step in Θ
 
 
 def test_one_year_worked_by_hand(lesson):
-    assert (lesson.pi[2, 0], lesson.P[0, 2]) == (0.2, 0.05)
-    assert lesson.one_year(lesson.start)[0, 2] == pytest.approx(0.010)
+    assert (lesson.pi[2, 0], lesson.port.deterioration[0, 2]) == (0.2, 0.05)
+    assert lesson.after_one[0, 2] == pytest.approx(0.010)
 
 
 @pytest.mark.parametrize("state", range(25))
 def test_the_sums_hold_from_every_state(lesson, state):
     m, j = divmod(state, 5)
-    passages = np.array(lesson.first_passages(np.eye(25)[state].reshape(5, 5)))
+    start = np.eye(25)[state].reshape(5, 5)
+    passages = np.array(
+        lesson.first_passages(lesson.port, lesson.rule, lesson.converts, start, lesson.years)
+    )
     assert passages.sum() == pytest.approx(1)
     price = np.tensordot(0.96 ** np.arange(len(passages)), passages, 1)
     cost = lesson.psi_tilde[j] - (price * lesson.psi_tilde).sum()

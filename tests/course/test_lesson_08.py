@@ -44,7 +44,7 @@ def test_the_rules_give_the_benefits_and_costs(lesson):
     assert lesson.port.discount == 0.96
 
 
-def test_repairs_shrink_as_the_offer_grows(lesson):
+def test_repairs_shrink_as_the_site_value_grows(lesson):
     best = lesson.best
     assert (best[0].policy == [1, 2, 1, 4, 1]).all(axis=None)
     assert not repairs(best[60])[:, :4].any()
@@ -58,8 +58,8 @@ def test_where_the_two_models_differ(lesson):
     assert apart[0].policy.equals(best[0].policy)
     assert (apart[60].policy != best[60].policy).any().tolist() == [0, 0, 1, 0, 0]
     assert apart[120].policy.loc[2, [3, 4]].tolist() == [0, 4]
-    for offer in lesson.ports:
-        assert (apart[offer].policy.to_numpy()[best[offer].policy == 0] == 0).all()
+    for theta in lesson.ports:
+        assert (apart[theta].policy.to_numpy()[best[theta].policy == 0] == 0).all()
     assert all(lesson.counts[t]["independent"] > lesson.counts[t]["integrated"] for t in (60, 120))
 
 
@@ -74,7 +74,7 @@ def test_the_three_owners(lesson):
 
 def test_value_and_coordination_at_middle_demand(lesson):
     best, apart, V = lesson.best, lesson.apart, lesson.V
-    assert all((np.diff(best[offer].value.loc[3]) < 0).all() for offer in (60, 120))
+    assert all((np.diff(best[theta].value.loc[3]) < 0).all() for theta in (60, 120))
     assert apart[120].value.loc[3, 3] < apart[120].value.loc[3, 4]
     assert (V.loc[120] > V.loc[60]).tolist() == [True, True, True, True, False]
     assert V.loc[60].idxmax() == V.loc[120].idxmax() == 3
@@ -83,8 +83,8 @@ def test_value_and_coordination_at_middle_demand(lesson):
 
 @pytest.mark.parametrize(("quantity", "lower"), [("benefit", [1, 2, 4]), ("cost", [1, 4])])
 def test_which_bars_can_be_stacked(lesson, quantity, lower):
-    def gap(offer):
-        return (getattr(lesson.apart[offer], quantity) - getattr(lesson.best[offer], quantity)).loc[
+    def gap(theta):
+        return (getattr(lesson.apart[theta], quantity) - getattr(lesson.best[theta], quantity)).loc[
             3
         ]
 
@@ -92,20 +92,40 @@ def test_which_bars_can_be_stacked(lesson, quantity, lower):
     assert (gap(60) > 0).all() and gap(120)[3] > 0
 
 
-@pytest.mark.parametrize("offer", [60, 120])
-def test_the_papers_example(lesson, offer):
-    best, apart = lesson.best[offer], lesson.apart[offer]
+@pytest.mark.parametrize("theta", [60, 120])
+def test_the_papers_example(lesson, theta):
+    best, apart = lesson.best[theta], lesson.apart[theta]
     assert (best.policy.loc[3, 3], apart.policy.loc[3, 3]) == (3, 1)
     assert apart.life.loc[3, 3] > best.life.loc[3, 3]
 
 
-def test_at_60_the_independent_model_mostly_converts_later(lesson):
-    best, apart = lesson.best[60], lesson.apart[60]
-    assert np.count_nonzero(best.policy) == 22
-    assert np.count_nonzero(apart.life > best.life) == 21
+def test_demand_drifts_down_to_its_stationary_mean(lesson):
+    values, vectors = np.linalg.eig(amlib.port_case().economy.T)
+    stationary = vectors[:, values.real.argmax()].real
+    mean = stationary @ np.arange(1, 6) / stationary.sum()
+    assert round(mean, 2) == round(lesson.mean_state[20], 2) == 2.79
+    assert lesson.mean_state[0] == 5 and lesson.mean_state.is_monotonic_decreasing
 
 
-def test_your_own_port(lesson):
+def test_what_else_the_guessed_row_of_pi_would_change(lesson):
+    economy = lesson.port.economy.copy()
+    economy[2] = [0.1, 0.2, 0.4, 0.2, 0.1]
+    changed = []
+    for solver, kind in zip((amlib.solve, amlib.solve_independent), KINDS):
+        for theta in (0, 60, 120):
+            policy = solver(amlib.port_case(theta).replace(economy=economy)).policy
+            changed.append(np.count_nonzero(policy != reference(theta, kind, "policy")))
+    assert changed == [0, 2, 0, 0, 2, 2]  # Figures 4 to 9
+
+    for model, percent in [
+        (lesson.ports[120], 11.3),
+        (lesson.ports[120].replace(economy=economy), 8.8),
+    ]:
+        kept = linear_programme(amlib.independent_model(model)) / linear_programme(model)
+        assert round(100 * (1 - kept.min()), 1) == percent
+
+
+def test_another_site_value(lesson):
     assert np.allclose(lesson.your_best.value, linear_programme(amlib.port_case(180)))
     assert 0 < lesson.your_V.loc[3, 3] < lesson.V.loc[120, 3]
     assert np.count_nonzero(lesson.your_best.policy == 0) > lesson.counts[120]["integrated"]
@@ -136,7 +156,7 @@ def test_figures_10_and_11(lesson, number, theta):
 
 
 @pytest.mark.parametrize(("number", "quantity"), [(12, "benefit"), (13, "cost")])
-def test_figures_12_and_13_hold_both_offers(lesson, number, quantity):
+def test_figures_12_and_13_hold_both_site_values(lesson, number, quantity):
     figure = named(lesson, f"fig{number}").figure
     plotted = plots.numbers(figure).set_index("theta")
     for ax, theta in zip(figure.axes, (120, 60), strict=True):

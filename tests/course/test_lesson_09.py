@@ -43,13 +43,15 @@ def test_the_simulation_agrees(lesson):
 
 def test_which_model_closes_sooner(lesson):
     extra = lesson.extra_years.to_numpy()
-    assert (extra > 0).sum() == 21 and lesson.runs.sum() == 22
+    assert (extra > 0).sum() == 21 and np.count_nonzero(lesson.best.policy) == 22
     assert (np.argwhere(extra < 0) + 1).tolist() == [[1, 3]]
     at_120 = lesson.high_apart.life - lesson.high_best.life
     assert at_120.loc[3, 1] < 0 < at_120.loc[3, 3]
+    assert np.count_nonzero(lesson.high_best.policy) == 19
+    assert (np.count_nonzero(at_120 < -1e-9), np.count_nonzero(at_120 > 1e-9)) == (11, 8)
 
 
-def test_the_loss_grows_over_the_papers_offers_and_then_shrinks(lesson):
+def test_the_loss_grows_over_the_papers_site_values_and_then_shrinks(lesson):
     largest = lesson.loss["largest loss, %"]
     assert np.allclose(largest[[0, 20, 525]], 0, rtol=0, atol=1e-9)
     assert largest[120] > 10 > largest[240] > largest[400]
@@ -57,7 +59,7 @@ def test_the_loss_grows_over_the_papers_offers_and_then_shrinks(lesson):
 
 
 def test_most_ports_convert_after_a_failure(lesson):
-    assert lesson.failed["Θ = 60, δ = 0.96"] > 0.5
+    assert lesson.failed[60]["converts with a failed pavement"] > 0.5
 
 
 def test_exact_and_simulated_lives(lesson):
@@ -79,7 +81,7 @@ def test_lives_of_both_models(lesson):
 
 
 def test_the_prose_of_the_solutions(solutions):
-    means = [amlib.solve(amlib.port_case(offer)).life.loc[3, 1] for offer in (40, 60, 120)]
+    means = [amlib.solve(amlib.port_case(theta)).life.loc[3, 1] for theta in (40, 60, 120)]
     assert means[0] > means[1]
     assert np.less(solutions.answer, means).all()
 

@@ -12,7 +12,7 @@ pytestmark = [pytest.mark.slow, pytest.mark.filterwarnings("error::UserWarning")
 # How many figures each lesson saves, and where it keeps the value function that it found.
 LESSONS = {
     "05_solution_method": (5, lambda run: run.values[-1]),
-    "06_shape_of_the_policy": (1, lambda run: run.backup(run.Psi)),
+    "06_shape_of_the_policy": (1, lambda run: run.backup(run.port, run.Psi)),
     "07_real_options": (2, lambda run: run.Psi_prime + run.Delta_hat + run.options.coordination),
     "08_the_port": (12, lambda run: run.your_best.value),
     "09_what_follows": (2, lambda run: run.best.value),
