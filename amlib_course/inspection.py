@@ -47,7 +47,7 @@ def value_when_new(tables: Tables, inspection_cost: float | Floats) -> float:
     unknown = np.zeros(tables.profit.shape)
     for _ in range(_ROUNDS):
         on_failure = tables.alarm * known[:, -1, None, None]
-        next_year = on_failure + (1 - tables.alarm) * unknown[:, :, older]
+        next_year = on_failure + (1 - tables.alarm) * unknown.take(older, axis=2)
         future = _PORT.discount * np.einsum("mn,nkt->mkt", _PORT.economy, next_year)
         repairs = benefit + future[:, None, :, 0] - _PORT.cost[:, :-1]
         known = np.maximum(_THETA, repairs.max(axis=2))
