@@ -15,7 +15,7 @@ from amlib_course import check, records, written_for
 
 FOLDER = notebook_folder()
 FIRST_COURSE = [path for path in sorted(FOLDER.glob("0*.ipynb")) if path.stem != "00_start_here"]
-LATER = sorted([*FOLDER.glob("1[1-9]_*.ipynb"), *FOLDER.glob("2[23]_*.ipynb")])
+LATER = sorted([*FOLDER.glob("1[1-9]_*.ipynb"), *FOLDER.glob("2[2-5]_*.ipynb")])
 # Short phrases that are bold for stress, and are not terms.
 STRESSED = {"bold", "you will learn", "good now", "broken now", "simulate", "simulated"}
 PORT = amlib.port_case()
