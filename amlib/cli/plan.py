@@ -2,13 +2,20 @@
 
 import argparse
 import sys
-import warnings
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from amlib.cli.fit_shared import number
-from amlib.cli.table_options import SEVERAL, add_table_options, read_files, split_groups, split_list
-from amlib.errors import ModelError, ModelWarning, warn
+from amlib.cli.recording import recorded_warnings
+from amlib.cli.table_options import (
+    SEVERAL,
+    add_table_options,
+    read_files,
+    split_groups,
+    split_list,
+    values_by_column,
+)
+from amlib.errors import ModelError, warn
 from amlib.model import Model
 from amlib.practice.model_files.draws import warn_if_forced
 from amlib.practice.model_files.models import load_model
@@ -33,7 +40,7 @@ AMOUNTS = {
 # The options that go into a `Layout` as they are.
 LAYOUT = (
     *("id", "condition", "missing", "time", "years_across", "before", "after", "gap"),
-    *("date_order", "date_format", "time_unit"),
+    *("date_order", "date_format", "time_unit", "repaired"),
 )
 
 
@@ -90,13 +97,14 @@ def add_parser(commands: Any) -> None:
 
     add = parser.add_argument_group("from inspections: the latest rating counts").add_argument
     add("--time", metavar="COLUMN", help="years or dates")
+    add("--repaired", metavar="COLUMN", help="when last repaired; after the rating, it is as new")
     add("--years-across", action="store_true", help="columns are headed by years")
     add("--after", metavar="COLUMN", help="a row is a pair of inspections: the later rating")
     add("--repeats", choices=["median", "worst", "drop"], help="settles rows of one id and time")
     add("--date-order", choices=["dmy", "mdy", "ymd"], help="settles 03/04/2020")
     add("--date-format", metavar="FORM", help="dates as typed: %%m%%y reads 411 as April 2011")
     add("--time-unit", choices=["years", "months", "weeks", "days", "hours"])
-    for name in ("--before", "--gap", "--built"):
+    for name in ("--before", "--gap", "--built", "--age"):
         add(name, metavar="COLUMN", help="as for amlib fit; a plan has no use for it")
     add_table_options(parser)
     parser.set_defaults(run=run)
@@ -107,14 +115,10 @@ def run(options: argparse.Namespace) -> None:
     from amlib.practice.report.network.page import PAGE, WORKBOOK, check_folder, write_plan
     from amlib.practice.report.network.summary import summary
 
-    check_folder(options.out, options.force)
-    with warnings.catch_warnings(record=True) as caught:
-        warnings.simplefilter("always", ModelWarning)
+    with recorded_warnings() as messages:
         reading = _read(options)
-    # Whoever is sent the page has not seen the terminal, so warnings go to both.
-    notes = [translated(str(w.message), options.lang) for w in caught if w.category is ModelWarning]
-    for warning in caught:
-        warnings.warn(warning.message, stacklevel=1)
+    check_folder(options.out, options.force)
+    notes = [translated(message, options.lang) for message in messages]
     if reading.unrated:
         warn(
             f"Facilities with no rating are left out: {len(reading.unrated):,} of them, "
@@ -132,6 +136,7 @@ def run(options: argparse.Namespace) -> None:
         borrow=options.borrow,
         keep={"kept": True} if reading.inventory["kept"].any() else None,
         wait=options.wait,
+        repaired="repaired",
         progress=progress,
     )
     title = ", ".join(path.stem for path in options.files)
@@ -142,6 +147,7 @@ def run(options: argparse.Namespace) -> None:
         lang=options.lang,
         notes=notes,
         unrated=reading.unrated,
+        unscaled=reading.unscaled,
         carried=reading.carried,
         options=_options_used(options),
         progress=progress,
@@ -176,22 +182,9 @@ def _read(options: argparse.Namespace) -> "Reading":
     )
     columns = {name: vars(options)[name] for name in (*LABELS, *AMOUNTS)}
     table = read_files(options.files, options)
-    keep = _values_to_keep(options.keep or [])
+    keep = values_by_column("--keep", options.keep)
     carry = options.carry or ()
     return inventory_from(table, models, layout, columns, options.repeats, carry, keep)
-
-
-def _values_to_keep(texts: list[str]) -> dict[str, list[str]]:
-    """By column, the values that --keep names."""
-    keep: dict[str, list[str]] = {}
-    for text in texts:
-        name, equals, value = text.replace("＝", "=").partition("=")
-        if not (name and equals):
-            raise ModelError(
-                f"--keep is {text!r}. Write it as COLUMN=VALUE, in quotes if it has spaces."
-            )
-        keep.setdefault(name, []).append(value)
-    return keep
 
 
 def _models(texts: list[str]) -> dict[str, Model]:

@@ -2,7 +2,7 @@
 
 import argparse
 import re
-from collections.abc import Hashable, Sequence
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
@@ -48,18 +48,24 @@ def read_files(paths: Sequence[Path], options: argparse.Namespace) -> pd.DataFra
     from amlib.practice.records.steps import choose_rows, join_files
     from amlib.practice.tables.table import read_table
 
-    where: dict[Hashable, list[str]] = {}
-    for text in options.where or []:
-        name, equals, value = text.replace("＝", "=").partition("=")
-        if not (name and equals):
-            raise ModelError(
-                f"--where is {text!r}. Write it as COLUMN=VALUE, in quotes if it has spaces."
-            )
-        where.setdefault(name, []).append(value)
+    where = values_by_column("--where", options.where)
     if len({path.resolve() for path in paths}) < len(paths):
         raise ModelError("A file is named twice, and its rows would count twice. Name it once.")
     reading = {name: vars(options)[name] for name in ("sheet", "encoding", "decimal")}
     return choose_rows(join_files([read_table(path, **reading) for path in paths]), where)
+
+
+def values_by_column(option: str, texts: list[str] | None) -> dict[Any, list[str]]:
+    """The values that an option such as --where A=1 A=2 B=3 gives for each column."""
+    values: dict[Any, list[str]] = {}
+    for text in texts or []:
+        name, equals, value = text.replace("＝", "=").partition("=")
+        if not (name and equals):
+            raise ModelError(
+                f"{option} is {text!r}. Write it as COLUMN=VALUE, in quotes if it has spaces."
+            )
+        values.setdefault(name, []).append(value)
+    return values
 
 
 def split_list(text: str) -> list[str]:

@@ -15,6 +15,9 @@ from amlib.fields import MAX_MONEY, Flags, Floats, Ints
 from amlib.model import Model, require_model, state_words, theta_varies, without_moves
 from amlib.practice.network.closing_rules import cannot_be_run, checked_amount, kept_rows
 from amlib.practice.network.fleet import Fleet, Kind
+from amlib.practice.records.amounts import refuse_marks
+from amlib.practice.records.latest import repaired_since
+from amlib.practice.records.layout_options import Layout
 from amlib.practice.tables.cells import (
     as_table,
     cell_error,
@@ -86,7 +89,14 @@ class Network:
         return Network(self.ids[drawn], fleets)
 
 
-def read_inventory(inventory: Any, model: Any, keep: Any = None, wait: Any = None) -> Network:
+def read_inventory(
+    inventory: Any,
+    model: Any,
+    keep: Any = None,
+    wait: Any = None,
+    time: Any = None,
+    repaired: Any = None,
+) -> Network:
     """Check every row, and refuse the first that is wrong. See `plan_network` for the rest."""
     table = as_table(inventory, "inventory")
     if table.empty:
@@ -100,12 +110,16 @@ def read_inventory(inventory: Any, model: Any, keep: Any = None, wait: Any = Non
     ids = checked_ids(table)
     models = _checked_models(model)
     kept = kept_rows(table, keep)
+    if time is not None and repaired is None:
+        raise ModelError("time is only compared with the time of a repair. Give repaired too.")
+    every_row = np.arange(len(table))
+    renewed = repaired_since(table, Layout(time=time, repaired=repaired), every_row, every_row)
     if wait is not None:
         wait = checked_amount("wait", wait)
         if not any(cannot_be_run(each).any() for each in models.values()):
             warn("wait has no effect: the cost table lets a facility run in every condition.")
     fleets = tuple(
-        _fleet(Kind(name, each, wait), table.iloc[rows], rows, kept[rows])
+        _fleet(Kind(name, each, wait), table.iloc[rows], rows, kept[rows], renewed[rows])
         for name, each, rows in _by_kind(table, models)
     )
     states = sum(len(fleet) * int(np.prod(fleet.kind.model.shape)) for fleet in fleets)
@@ -177,7 +191,7 @@ def _by_kind(table: pd.DataFrame, models: dict[str, Model]) -> list[tuple[str, M
     return [group for group in groups if len(group[2])]
 
 
-def _fleet(kind: Kind, table: pd.DataFrame, rows: Ints, kept: Flags) -> Fleet:
+def _fleet(kind: Kind, table: pd.DataFrame, rows: Ints, kept: Flags, renewed: Flags) -> Fleet:
     model, given = kind.model, _optional(table, "theta")
     if given is None:
         own = np.nan if model.theta is None else 1 if theta_varies(model) else np.max(model.theta)
@@ -188,6 +202,7 @@ def _fleet(kind: Kind, table: pd.DataFrame, rows: Ints, kept: Flags) -> Fleet:
             "inventory's theta would erase that. Leave the column out, and give Θ in the models."
         )
     else:
+        refuse_marks(given, kept)
         theta = to_numbers(given, "theta")
         if (huge := np.abs(theta) > MAX_MONEY).any():
             raise cell_error(given, huge, "theta", "is too large for an amount of money.")
@@ -201,10 +216,12 @@ def _fleet(kind: Kind, table: pd.DataFrame, rows: Ints, kept: Flags) -> Fleet:
             f"{cause}, so the facility must be kept, but cost row {stuck.argmax() + 1} allows no "
             "move. Give one or the other."
         )
+    economy, condition = states_of(table, model)
     return Fleet(
         kind,
         rows,
-        *states_of(table, model),
+        economy,
+        np.where(renewed, 0, condition),
         cost_scale=_amounts(table, "cost_scale", 1),
         benefit_scale=_amounts(table, "benefit_scale", 1),
         convertible=convertible,

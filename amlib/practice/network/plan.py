@@ -37,6 +37,8 @@ def plan_network(
     borrow: float | None = None,
     keep: Any = None,
     wait: float | None = None,
+    repaired: Any = None,
+    time: Any = None,
     progress: bool | None = None,
 ) -> "NetworkPlan":
     """Choose which facilities to repair and which to convert, within a budget for each period.
@@ -65,6 +67,9 @@ def plan_network(
     wait : number, optional
         In a condition that cannot be run, a facility may stand closed, for this cost a period
         times its `cost_scale`. It earns nothing until a repair reopens it.
+    repaired, time : str, optional
+        The columns with the time of the last repair, and that of the rating. A facility repaired
+        after its rating is in the best condition. With no `time`, a tick in `repaired` says so.
     progress : bool, optional
         Whether to show progress. By default it appears if a step takes over two seconds.
 
@@ -82,7 +87,7 @@ def plan_network(
     >>> plan.actions["action"].tolist()
     ['repair to 4', 'repair to 4']
     """
-    network = read_inventory(inventory, model, keep, wait)
+    network = read_inventory(inventory, model, keep, wait, time, repaired)
     plan = NetworkPlan(network, checked_budget(budget, network.discount, save, borrow), progress)
     if plan.shortfall:
         keeping_all = ""

@@ -2,31 +2,28 @@
 
 from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from amlib.errors import ModelError
-from amlib.fields import Floats, Ints
+from amlib.fields import Flags
 from amlib.model import Model, state_words
 from amlib.practice.network.closing_rules import kept_rows
 from amlib.practice.network.inventory import OPTIONAL_COLUMNS
-from amlib.practice.records.account import Account
+from amlib.practice.records.amounts import columns_among, product, refuse_marks, unknown_scales
+from amlib.practice.records.latest import latest_ratings
 from amlib.practice.records.layout_options import Layout
 from amlib.practice.records.ratings import NOT_RATED, Scale, numbered_scale, read_ratings
 from amlib.practice.records.readings import Readings, take_readings
-from amlib.practice.records.repeats import one_reading_a_visit
 from amlib.practice.records.steps import as_list, join_id, without_missing, years_into_rows
-from amlib.practice.records.times import inspection_times
 from amlib.practice.tables.cells import (
     cell_error,
     distinct_texts,
     find_column,
     label_key,
     name_key,
-    parse_number,
-    tidy,
-    to_numbers,
 )
 from amlib.practice.tables.source import numbered_afresh, row_name
 
@@ -35,13 +32,16 @@ LABELS = ("economy", "kind")
 
 @dataclass(frozen=True)
 class Reading:
-    """An inventory for `plan_network`, the models with the user's ratings as their condition
-    names, and the ids of the facilities that were left out for want of a rating. `carried` has
-    the user's own columns, by id."""
+    """An inventory for `plan_network`, and the models with the user's ratings as their names.
+
+    `unrated` and `unscaled` are the ids that were left out for want of a rating, or of a scale.
+    `carried` has the user's own columns, by id.
+    """
 
     inventory: pd.DataFrame
     models: dict[str, Model]
     unrated: list[str]
+    unscaled: list[str]
     carried: pd.DataFrame
 
 
@@ -59,9 +59,10 @@ def inventory_from(
     `columns` gives, for an optional column of the inventory, the user's heading; for an amount,
     several headings and numbers are multiplied. Rows of one id and time are refused unless
     `repeats` says how to settle them. The columns in `carry` are passed on as they are.
-    The inventory's column `kept` says whether `keep` marks the row.
+    The inventory's column `kept` says whether `keep` marks the row, and `repaired` whether the
+    facility has been repaired since its rating.
     """
-    layout.check()
+    replace(layout, repaired=None).check()  # A time of repair suits years across; a tick does not.
     table = numbered_afresh(table)
     named_by_user = {
         "id": layout.id,
@@ -81,44 +82,66 @@ def inventory_from(
         layout = replace(layout, time=table.columns[-2])
 
     readings, names = _readings(table, rated_in, layout, models)
-    times = _times(table, layout)
-    if repeats is None:
-        _refuse_repeats(table, ids[facility], times)
-    rows = np.flatnonzero(~np.isnan(readings.values))
-    latest = np.full(len(ids), -np.inf)
-    np.maximum.at(latest, facility[rows], times[rows])
-    rows = rows[times[rows] == latest[facility[rows]]]
-    rows, reading = one_reading_a_visit(
-        rows,
-        facility[rows],
-        readings.values,
-        np.zeros((0, len(table))),
-        Account(table),
-        rule=repeats or "worst",
-        scores=readings.bands is not None,
-    )
+    latest = latest_ratings(table, layout, facility, ids, readings, repeats)
+    rows = latest.rows
     if not len(rows):
         raise ModelError(f"No row has a rating in {', '.join(map(repr, rated_in))}.")
 
     chosen = table.iloc[rows]
-    conditions = np.array(readings.scale.names, dtype=object)[readings.conditions(reading)]
-    inventory = pd.DataFrame({"id": ids[facility[rows]], "condition": conditions}, chosen.index)
-    inventory.attrs = table.attrs
-    inventory["kept"] = kept_rows(table, keep)[rows]
-    headings = {name_key(label) for label in table.columns}
-    for name in OPTIONAL_COLUMNS:
-        given = columns.get(name) or [name] * (name_key(name) in headings)
-        if given and name in LABELS:
-            inventory[name] = _texts(chosen[find_column(table, given[0])])
-        elif given:
-            inventory[name] = np.prod([_factor(chosen, each, headings) for each in given], axis=0)
-    named = {kind: model.replace(**names) for kind, model in models.items()}
+    own_columns = {
+        "id": ids[facility[rows]],
+        "condition": np.array(readings.scale.names, dtype=object)[latest.condition],
+        "kept": kept_rows(table, keep)[rows],
+        "repaired": latest.repaired,
+    }
+    inventory = pd.DataFrame(own_columns, chosen.index)
+    # The marks of the user's columns are not those of the inventory's, which may share a name.
+    inventory.attrs = table.attrs | {"blank_marks": "{}"}
+    unknown = _add_optional_columns(inventory, chosen, columns, models, layout.missing)
+    if unknown.all():
+        raise ModelError("With these values of --missing, no facility has a known scale.")
+
     # A facility with no rating is described by its last row.
     source = pd.Series(np.arange(len(table))).groupby(facility).last()
     source[facility[rows]] = rows
-    labels = list(dict.fromkeys(find_column(table, name) for name in carry))
-    carried = table[labels].iloc[source].set_axis(ids[source.index])
-    return Reading(inventory, named, np.delete(ids, facility[rows]).tolist(), carried)
+    shown: list[Hashable] = list(carry)
+    if latest.any_stale or latest.repaired.any():
+        shown += filter(None, [layout.time, layout.repaired])
+    labels = list(dict.fromkeys(find_column(table, name) for name in shown))
+    return Reading(
+        inventory=inventory[~unknown],
+        models={kind: model.replace(**names) for kind, model in models.items()},
+        unrated=np.delete(ids, facility[rows]).tolist(),
+        unscaled=inventory["id"][unknown].tolist(),
+        carried=table[labels].iloc[source].set_axis(ids[source.index]),
+    )
+
+
+def _add_optional_columns(
+    inventory: pd.DataFrame,
+    table: pd.DataFrame,
+    columns: Mapping[str, Sequence[str]],
+    models: Mapping[str, Model],
+    missing: Any,
+) -> Flags:
+    """Fill them in from the same rows of the user's table. Gives the rows with no known scale."""
+    headings = {name_key(label) for label in table.columns}
+    given = {name: [name] for name in OPTIONAL_COLUMNS if name_key(name) in headings}
+    given |= {name: list(factors) for name, factors in columns.items() if factors}
+    for name, factors in given.items():
+        if name in LABELS:
+            inventory[name] = _texts(table[find_column(table, factors[0])])
+        else:
+            inventory[name] = product(table, factors)
+
+    kept = inventory["kept"].to_numpy()
+    for column in columns_among(table, given.get("theta", [])):
+        refuse_marks(column, kept)
+    if "theta" in given:
+        kept = kept | inventory["theta"].isna().to_numpy()
+    elif all(model.theta is None for model in models.values()):
+        kept = np.ones(len(table), bool)
+    return unknown_scales(table, given, missing, kept)
 
 
 def _require_columns(table: pd.DataFrame, names: list[str]) -> None:
@@ -170,33 +193,6 @@ def _as_written(column: pd.Series, models: Mapping[str, Model]) -> Readings:
     order = np.argsort([place.get(label_key(text), len(place)) for text in texts], kind="stable")
     values = np.where(unrated, np.nan, np.argsort(order)[codes])
     return Readings(values, np.zeros(len(codes), bool), Scale(tuple(texts[i] for i in order), {}))
-
-
-def _times(table: pd.DataFrame, layout: Layout) -> Floats:
-    """When each row's rating was made. Pairs of inspections have no dates, so the last counts."""
-    if layout.time is None:
-        return np.arange(len(table), dtype=float) * layout.is_pairs
-    # A rating with no date is older than any that has one.
-    return np.nan_to_num(inspection_times(table, layout)[0], nan=np.finfo(float).min)
-
-
-def _refuse_repeats(table: pd.DataFrame, ids: np.ndarray, times: Floats) -> None:
-    repeated: Ints = np.flatnonzero(pd.DataFrame({"id": ids, "time": times}).duplicated())
-    for row in repeated[:1]:
-        first = row_name(table, int(((ids == ids[row]) & (times == times[row])).argmax()))
-        raise ModelError(
-            f"id, {row_name(table, int(row))}: {ids[row]!r:.60} is also in {first}. Give each "
-            "facility one row. If rows are inspections, name their dates with --time; if they "
-            "are parts of one facility, give --repeats worst."
-        )
-
-
-def _factor(table: pd.DataFrame, name: str, headings: set[str]) -> Floats:
-    number = None if name_key(name) in headings else parse_number(tidy(name))
-    if number is not None:
-        return np.full(len(table), number)
-    column = table[find_column(table, name)]
-    return to_numbers(column, f"column {column.name!r}")
 
 
 def _texts(column: pd.Series) -> list[str]:

@@ -9,39 +9,52 @@ from amlib.errors import ModelError
 from amlib.practice.records.ratings import Bands
 from amlib.practice.tables.source import row_name
 
-PLACEHOLDERS = (0, -1, -9, 99, -99, 199, 999, -999, 9999, -9999, 99999, 999999)
+LARGE_CODES = (199, 999, 9999, 99999, 999999)  # 199 is a US inventory's "no way round"
+PLACEHOLDERS = (0, -1, -9, 99, -99, -999, -9999, *LARGE_CODES)
 FEWEST_OTHERS = 4  # to say what is usual
 HEAP = 3  # rows with one value
+
+
+def placeholders_in(numbers: np.ndarray) -> list[float]:
+    """The numbers, such as 0 or 999, that seem to be codes and not measurements.
+
+    A code lies beyond all the others, and outnumbers those near it: a true extreme has neighbours.
+    It is also far from the bulk of them, or stands in several rows.
+    """
+    is_code = np.isin(numbers, PLACEHOLDERS)
+    others = numbers[~is_code & ~np.isnan(numbers)]
+    if not is_code.any() or len(others) < FEWEST_OTHERS or not np.ptp(others):
+        return []
+    low, middle, high = np.quantile(others, [0.05, 0.5, 0.95], method="nearest")
+    found = []
+    for code, count in zip(*np.unique(numbers[is_code], return_counts=True)):
+        beyond = not others.min() < code < others.max()
+        neighbours = np.sum(np.abs(others - code) <= abs(middle - code) / 4)
+        distance = max(low - code, code - high)
+        far = distance > high - low
+        heaped = count >= HEAP and distance > (high - low) / 10
+        if beyond and count > neighbours and (far or heaped):
+            found.append(float(code))
+    return found
 
 
 def placeholder_warning(
     column: pd.Series, numbers: np.ndarray, noun: str, real: Container[float] = ()
 ) -> str:
-    """A warning if a number such as 0 or 999 seems to be a code for "unknown", or else "".
-
-    It must lie beyond all the others, and outnumber those near it: a true extreme has neighbours.
-    It must also be far from the bulk of them, or in several rows. Values in `real` are not doubted.
-    """
-    is_code = np.isin(numbers, PLACEHOLDERS)
-    others = numbers[~is_code & ~np.isnan(numbers)]
-    if not is_code.any() or len(others) < FEWEST_OTHERS or not np.ptp(others):
+    """A warning of the placeholders in a column, or else "". Values in `real` are not doubted."""
+    codes = [code for code in placeholders_in(numbers) if code not in real]
+    if not codes:
         return ""
-    low, middle, high = np.quantile(others, [0.05, 0.5, 0.95], method="nearest")
-    for code, count in zip(*np.unique(numbers[is_code], return_counts=True)):
-        if code in real or others.min() < code < others.max():
-            continue
-        neighbours = np.sum(np.abs(others - code) <= abs(middle - code) / 4)
-        distance = max(low - code, code - high)
-        far = distance > high - low
-        heaped = count >= HEAP and distance > (high - low) / 10
-        if count > neighbours and (far or heaped):
-            first = row_name(column, int(np.argmax(numbers == code)))
-            return (
-                f"The {noun} {code:g} in {first} is far from the others, mostly {low:g} to "
-                f"{high:g}, and was used. It stands in {count:,} cell(s). If it means 'not known', "
-                f"give --missing {code:g} (in Python, missing={code:g})."
-            )
-    return ""
+    doubted = np.isin(numbers, codes)
+    first = int(doubted.argmax())
+    others = numbers[~doubted]
+    listed = ",".join(f"{code:g}" for code in codes)
+    return (
+        f"The {noun} {numbers[first]:g} in {row_name(column, first)} is far from the others, "
+        f"{np.nanmin(others):g} to {np.nanmax(others):g}, and was used. Column {column.name!r} has "
+        f"{doubted.sum():,} such cell(s). If they mean 'not known', give --missing {listed} "
+        f"(in Python, missing=[{listed}])."
+    )
 
 
 def percentage_warning(column: pd.Series, scores: np.ndarray, bands: Bands) -> str:

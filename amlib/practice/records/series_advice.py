@@ -10,12 +10,17 @@ from amlib.practice.records.steps import some_of, year_columns
 from amlib.practice.tables.cells import distinct_texts, is_number
 
 
+def typed_pair(column: object, value: str) -> str:
+    """COLUMN=VALUE, in quotes if a shell needs them."""
+    typed = f"{column}={value}"
+    if re.fullmatch(r"[\w.=-]+", typed):
+        return typed
+    return f"'{typed}'" if re.search(r'[$`"!]', typed) else f'"{typed}"'
+
+
 def where_option(column: object, value: str) -> str:
     """--where as it is typed, and its counterpart in Python."""
-    typed = f"{column}={value}"
-    if not re.fullmatch(r"[\w.=-]+", typed):
-        typed = f"'{typed}'" if re.search(r'[$`"!]', typed) else f'"{typed}"'
-    return f"--where {typed} (in Python, where={{{column!r}: {value!r}}})"
+    return f"--where {typed_pair(column, value)} (in Python, where={{{column!r}: {value!r}}})"
 
 
 def years_across_advice(table: pd.DataFrame) -> str:

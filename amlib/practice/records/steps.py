@@ -5,6 +5,7 @@ Each takes any DataFrame, and keeps what `row_name` needs to name a row's file a
 
 import json
 import re
+from collections import ChainMap
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 from typing import Any
 
@@ -72,12 +73,13 @@ def join_files(tables: Sequence[pd.DataFrame]) -> pd.DataFrame:
     joined = pd.concat(columns, axis=1)
     record_source(joined, *map(np.concatenate, zip(*sources)))
     joined.attrs["lacking"] = json.dumps(lacking)
-    other_names: dict[str, list[str]] = {}
+    for key in ("other_names", "blank_marks"):
+        merged = ChainMap(*(json.loads(table.attrs.get(key, "{}")) for table in reversed(tables)))
+        joined.attrs[key] = json.dumps(dict(merged))
     from_1904: list[str] = []
     for table in tables:
-        other_names |= json.loads(table.attrs.get("other_names", "{}"))
         from_1904 += json.loads(table.attrs.get("from_1904", "[]"))
-    joined.attrs.update(other_names=json.dumps(other_names), from_1904=json.dumps(from_1904))
+    joined.attrs["from_1904"] = json.dumps(from_1904)
     if len(marks := {table.attrs.get("decimal") for table in tables} - {None}) == 1:
         joined.attrs["decimal"] = marks.pop()
     return joined

@@ -3,6 +3,7 @@
 from collections.abc import Hashable
 from dataclasses import dataclass
 from datetime import date
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -42,7 +43,8 @@ def read_clock(table: pd.DataFrame, layout: Layout) -> Clock:
         age, warning = ages(table, layout)
         return Clock(years, years - age, calendar, warning)
     if layout.built is not None:
-        return Clock(years, times_of(table, layout.built, layout, calendar), calendar)
+        built = times_of(table, layout.built, layout, calendar, never=layout.missing)
+        return Clock(years, built, calendar)
     return Clock(years, np.full(len(table), np.nan), calendar)
 
 
@@ -56,15 +58,17 @@ def inspection_times(table: pd.DataFrame, layout: Layout) -> tuple[np.ndarray, b
     return years, calendar
 
 
-def times_of(table: pd.DataFrame, name: Hashable, layout: Layout, calendar: bool) -> np.ndarray:
+def times_of(
+    table: pd.DataFrame, name: Hashable, layout: Layout, calendar: bool, never: Any
+) -> np.ndarray:
     """When each row's facility was built, or repaired, on the clock of the inspections.
 
-    A year alone may stand beside dates of any format.
+    A year alone may stand beside dates of any format. Among years, those in `never` are no time.
     """
     column = _column(table, name, layout)
     what = f"column {column.name!r}"
     if calendar:
-        column = without_missing(column, layout.missing)
+        column = without_missing(column, never)
         if holds_numbers(column) and _is_calendar(numbers := to_numbers(column, what)):
             return numbers
     built = _in_years(column, layout)

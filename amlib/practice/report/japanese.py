@@ -104,7 +104,7 @@ _MESSAGES = {
     r"Wear that speeds up with age .*": (
         "劣化が年とともに速まるとこうなります。経過年数の近い施設だけで推定してください。"
     ),
-    r"The (?:score|age|amount) (\S+) in (.+) is far from the others, .* stands in (\S+) cell.*": (
+    r"The (?:score|age|amount) (\S+) in (.+) is far from the others, .* has (\S+) such cell.*": (
         "{1}の {0} はほかの値からかけ離れていますが、そのまま使いました（計 {2} 件）。"
         "「不明」の意味であれば --missing {0} を指定してください。"
     ),
@@ -153,6 +153,19 @@ _MESSAGES = {
     r"Most times have (\d+) part\(s\), but (\S+) do not: the first, in (\d+), .*": (
         "内訳が {0} 行でない時点が {1} あります（最初は {2} 年）。"
         "欠けていれば、その時点の合計は過小です。"
+    ),
+    # What reading an inventory warns of.
+    r"(\S+) of (\S+) facilities have a rating much older .* The first is (.+), in (.+?)\. .*": (
+        "{1} 施設のうち {0} 施設は、判定がほかより大幅に古いか、日付がありません"
+        "（最初は {2}、{3}）。すでに撤去または修繕されているおそれがあります。"
+        "措置の一覧に判定の時期を載せました。"
+    ),
+    r"(\S+) facilities were repaired in the year of their rating, first in (.+?)\. .*": (
+        "{0} 施設は判定と同じ年に修繕されており、前後が分かりません（最初は {1}）。"
+        "判定のほうが新しいとみなしました。"
+    ),
+    r"(\S+) facilities are not planned, because .* The first is in (.+)\.": (
+        "{0} 施設は、規模を表す値が不明（--missing）のため計画の対象外です（最初は {1}）。"
     ),
     r"(row \d+(?: of .+)?) and (row \d+(?: of .+)?)": "{0}と {1}",
     r"row (\d+) of (.+)": "{1} の {0} 行目",

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from amlib.errors import ModelError, did_you_mean, warn
+from amlib.practice.tables.blanks import record_marks
 from amlib.practice.tables.cells import name_key, tidy
 from amlib.practice.tables.columns import Column
 from amlib.practice.tables.delimited import split_cells
@@ -136,6 +137,10 @@ def _fill(
             if tabbed and (error := column.ambiguous_mark(heading, frame, ".")):
                 warn(f"{error} It was read as a decimal point.")
         numbers = column.as_numbers(heading, mark or ".")
+        if numbers is not None and numbers.hasnans:
+            marked = numbers.isna().to_numpy() & ~column.equals("")
+            if marked.any():
+                record_marks(frame, heading, marked)
         values = column.as_text().infer_objects() if numbers is None else numbers
         with warnings.catch_warnings(action="ignore", category=pd.errors.PerformanceWarning):
             frame.insert(position, heading, values, allow_duplicates=True)

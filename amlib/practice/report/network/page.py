@@ -15,7 +15,7 @@ from amlib.practice.report.network.summary import alerts
 from amlib.practice.report.network.workbook import work_list
 from amlib.practice.report.templating import render
 from amlib.practice.report.wording import Money, pick
-from amlib.practice.tables.disk import write_atomically
+from amlib.practice.tables.disk import check_target, write_atomically
 from amlib.version import __version__
 
 PAGE, WORKBOOK = "plan.html", "work_list.xlsx"
@@ -26,9 +26,10 @@ def check_folder(folder: Path, force: bool) -> None:
     """A work list may have been edited since it was written, so none is replaced unasked."""
     if folder.exists() and not folder.is_dir():
         raise ModelError(f"{folder} is a file. --out is the folder to write into.")
-    for path in (folder / WORKBOOK, folder / PAGE):
-        if path.exists() and not force:
-            raise ModelError(f"{path} already exists. Choose another --out, or give --force.")
+    # Inputs first, so that nobody is told to give --force in vain.
+    for replace in (True, force):
+        check_target(folder / WORKBOOK, replace=replace)
+        check_target(folder / PAGE, replace=replace)
 
 
 def write_plan(
@@ -39,11 +40,12 @@ def write_plan(
     lang: str = "en",
     notes: Sequence[str] = (),
     unrated: Sequence[str] = (),
+    unscaled: Sequence[str] = (),
     carried: pd.DataFrame | None = None,
     options: Mapping[str, Sequence[str]] | None = None,
     progress: bool | None = None,
 ) -> NetworkFindings:
-    """Write both files, once both are ready. `unrated` are the ids that were left out.
+    """Write both files, once both are ready. `unrated` and `unscaled` are the ids left out.
 
     `carried` has columns to show beside the ids, which are its index. The page records `options`.
     """
@@ -51,7 +53,7 @@ def write_plan(
     notes = [*alerts(found, len(unrated)), *notes]
     carried = pd.DataFrame() if carried is None else carried
     page = _render(found, title, notes, carried, options or {})
-    workbook = work_list(found, unrated, notes, carried)
+    workbook = work_list(found, [*unrated, *unscaled], notes, carried)
     write_atomically(folder / WORKBOOK, workbook)
     write_atomically(folder / PAGE, page.encode(errors="replace"))
     return found

@@ -91,17 +91,19 @@ def _fill(sheet: Any, table: pd.DataFrame, headings: Mapping[str, str], lang: st
     for cell in top:
         cell.font = Font(bold=True)
     sheet.append(top)
+    ours = [not name.startswith("carried ") for name in table]
     for row in table.itertuples(index=False):
-        sheet.append([_cell(sheet, value) for value in row])
+        sheet.append([_cell(sheet, value, rounded) for value, rounded in zip(row, ours)])
 
 
-def _cell(sheet: Any, value: Any) -> Any:
+def _cell(sheet: Any, value: Any, rounded: bool) -> Any:
+    """Only our own amounts are `rounded` for show. A carried year or latitude keeps its digits."""
     if isinstance(value, str):
         return _text(sheet, value) if value else None
     if pd.isna(value):
         return None
     cell = WriteOnlyCell(sheet, value)
-    if isinstance(value, float) and not 0 < abs(value) < 0.1:
+    if rounded and isinstance(value, float) and not 0 < abs(value) < 0.1:
         cell.number_format = "#,##0" if abs(value) >= 1000 else "#,##0.00"
     return cell
 

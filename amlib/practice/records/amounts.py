@@ -1,0 +1,107 @@
+"""Amounts in an inventory that are products of the user's columns, such as length × width."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from amlib.errors import ModelError, warn
+from amlib.practice.records.placeholders import LARGE_CODES, placeholder_warning, placeholders_in
+from amlib.practice.records.series_advice import typed_pair
+from amlib.practice.records.steps import without_missing
+from amlib.practice.tables.blanks import marked_blank
+from amlib.practice.tables.cells import find_column, name_key, parse_number, tidy, to_numbers
+from amlib.practice.tables.source import row_name
+
+_ZERO_MEANS = {
+    "cost_scale": "would be repaired for nothing",
+    "benefit_scale": "would earn nothing, and so may be closed",
+}
+
+
+def product(table: pd.DataFrame, factors: Sequence[str]) -> np.ndarray:
+    """For each row, the product of some columns and numbers."""
+    result = np.ones(len(table))
+    for factor in factors:
+        if _is_number(table, factor):
+            result *= parse_number(tidy(factor)) or 0
+        else:
+            column = table[find_column(table, factor)]
+            result *= to_numbers(column, f"column {column.name!r}")
+    return result
+
+
+def columns_among(table: pd.DataFrame, factors: Sequence[str]) -> list[pd.Series]:
+    """The factors that are columns."""
+    return [table[find_column(table, each)] for each in factors if not _is_number(table, each)]
+
+
+def refuse_marks(column: pd.Series, kept: np.ndarray) -> None:
+    """Refuse a site value such as "-" or "#N/A", unless the facility is `kept` in any case."""
+    wrong = marked_blank(column) & ~kept
+    if wrong.any():
+        raise ModelError(
+            f"column {column.name!r}, {row_name(column, int(wrong.argmax()))} holds a mark such "
+            f"as - or #N/A in place of a number, as do {wrong.sum() - 1:,} more. Only an empty "
+            "cell means that the facility must be kept. Empty the cell, or type the number: "
+            "Excel's Accounting format shows 0 as -."
+        )
+
+
+def unknown_scales(
+    table: pd.DataFrame, factors: Mapping[str, Sequence[str]], missing: Any, kept: np.ndarray
+) -> np.ndarray:
+    """The rows whose scale rests on a code that `missing` lists. Other zeros are refused.
+
+    Inventories write 0 for "does not apply", and one zero makes a whole product 0. A column that
+    is headed cost_scale or benefit_scale is the user's own work, and is taken at its word. So is
+    the benefit of a facility that is `kept` whatever it earns.
+    """
+    unknown = np.zeros(len(table), bool)
+    zeros = []
+    for scale in _ZERO_MEANS:
+        matters = ~kept if scale == "benefit_scale" else np.ones(len(table), bool)
+        for column in columns_among(table, factors.get(scale) or []):
+            if name_key(column.name) == name_key(scale):
+                continue
+            numbers = np.where(matters, to_numbers(column, f"column {column.name!r}"), np.nan)
+            # --missing 99 may be meant for the ratings, and a bridge may be 99 feet long.
+            is_code = (numbers <= 0) | np.isin(numbers, [*placeholders_in(numbers), *LARGE_CODES])
+            stated = is_code & without_missing(column, missing).isna().to_numpy()
+            unknown |= stated
+            numbers[stated] = np.nan
+            doubt = placeholder_warning(column, numbers, "amount", real=[0])
+            if doubt:
+                warn(doubt)
+            if (numbers == 0).any():
+                zeros.append(_describe_zeros(column, numbers == 0, scale))
+    if zeros:
+        advice = (
+            "If 0 means 'not known' or 'does not apply', correct it, or give --missing 0 to leave "
+            "those facilities out of the plan, with any that are rated 0. If it is truly 0, put "
+            "the product in a column headed cost_scale or benefit_scale."
+        )
+        raise ModelError("\n  ".join(["A scale is 0 where it can hardly be.", *zeros, advice]))
+    if unknown.any():
+        first = row_name(table, int(unknown.argmax()))
+        warn(
+            f"{unknown.sum():,} facilities are not planned, because --missing says that a factor "
+            f"of their scale is not known. The first is in {first}."
+        )
+    return unknown
+
+
+def _describe_zeros(column: pd.Series, zero: np.ndarray, scale: str) -> str:
+    line = (
+        f"Column {column.name!r} is 0 in {zero.sum():,} row(s), first "
+        f"{row_name(column, int(zero.argmax()))}: they {_ZERO_MEANS[scale]}."
+    )
+    if scale == "benefit_scale":
+        line += f" To keep them open, give --keep {typed_pair(column.name, '0')}."
+    return line
+
+
+def _is_number(table: pd.DataFrame, factor: str) -> bool:
+    is_heading = name_key(factor) in map(name_key, table.columns)
+    return not is_heading and parse_number(tidy(factor)) is not None
