@@ -58,6 +58,10 @@ class Assignment:
     port: dict[str, Any]
     sets: list[list[Question]]
 
+    def out_of(self, number: int) -> int:
+        """The full mark for a set."""
+        return sum(question.points for question in self.sets[number - 1])
+
 
 @cache
 def read_set(number: int) -> dict[str, Any]:
@@ -108,18 +112,24 @@ def _pose(
     def value(expression: str, names: dict[str, Any]) -> np.ndarray:
         return np.asarray(eval(fill(expression), names), dtype=float)
 
-    solution, probe = fill(form["solution"]), fill(form.get("probe", f"answer_{number}"))
-    tolerance, names = form["tolerance"], run(port, solution)
+    def too_near(rival: Any) -> bool:
+        return np.abs(answer - rival).max() < _CLEARLY * tolerance
+
+    solution = fill(form["solution"])
+    probe = fill(form.get("probe", f"answer_{number}"))
+    tolerance = form["tolerance"]
+    names = run(port, solution)
     answer = names["answer"] = value(probe, names)
     if not np.isfinite(answer).all() or not value(form.get("requires", "True"), names):
         return None
     mistakes = [(value(wrong, names), advice) for wrong, advice in form.get("mistakes", [])]
+    if any(map(too_near, [0, port["theta"], *(wrong for wrong, _ in mistakes)])):
+        return None
     for right, wrong, advice in form.get("wrong_code", []):
-        mistaken = run(port, solution.replace(fill(right), fill(wrong)))
-        mistakes.append((value(probe, mistaken), advice))
-    for rival in (0, port["theta"], *(wrong for wrong, _ in mistakes)):
-        if np.abs(answer - rival).max() < _CLEARLY * tolerance:
+        mistaken = value(probe, run(port, solution.replace(fill(right), fill(wrong))))
+        if too_near(mistaken):
             return None
+        mistakes.append((mistaken, advice))
     # Where two actions tie, a right method could take either. A nudge to the benefits shows it.
     for nudge in (-1e-6, 1e-6):
         nudged = run(port | {"benefit": [each + nudge for each in port["benefit"]]}, solution)
