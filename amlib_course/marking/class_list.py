@@ -1,7 +1,7 @@
 """Read the lecturer's list of students."""
 
 import re
-from collections.abc import Hashable
+from collections.abc import Collection, Hashable
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -27,6 +27,19 @@ class Student:
 def id_key(text: str) -> str:
     """An id without its case and width, which file systems and typists do not keep."""
     return tidy(text).casefold()
+
+
+def find_id(text: str, ids: Collection[str]) -> str | None:
+    """The id that a cell names, though a spreadsheet may have dropped its leading zeros.
+
+    >>> find_id("7", ["007", "S1"]), find_id("s1", ["007", "S1"]), find_id("7", ["007", "07"])
+    ('007', 'S1', None)
+    """
+    key = id_key(text)
+    found = [each for each in ids if id_key(each) == key]
+    if not found and key.isdigit():
+        found = [each for each in ids if each.lstrip("0") == key]
+    return found[0] if len(found) == 1 else None
 
 
 def read_class_list(

@@ -1,6 +1,7 @@
 """The `amlib-class` command."""
 
 import argparse
+import re
 import sys
 import warnings
 from collections.abc import Sequence
@@ -10,6 +11,7 @@ from pathlib import Path
 from amlib.errors import ModelError
 from amlib_course.marking.class_list import read_class_list
 from amlib_course.marking.folder import issue
+from amlib_course.marking.grades import write_grades
 from amlib_course.marking.questions import SETS
 
 
@@ -27,7 +29,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
         _say(str(error))
         return 1
     except KeyboardInterrupt:
-        _say("Interrupted.")
+        _say("Interrupted. What was done is kept: run the same command to go on.")
         return 130
     return 0
 
@@ -49,15 +51,22 @@ def _parser() -> argparse.ArgumentParser:
     issuing.add_argument("--seed", help="secret text that decides the ports (default: random)")
     issuing.set_defaults(run=_issue)
 
-    summary = "mark one set with nbgrader; this runs the students' code"
+    summary = "mark one set, and keep earlier marks; this runs the students' code"
     marking = commands.add_parser("mark", help=summary, description=summary)
     marking.add_argument("folder", type=Path, metavar="FOLDER", help="the class's folder")
-    marking.add_argument("submissions", type=Path, metavar="SUBMISSIONS", help="their folder")
+    marking.add_argument(
+        "submissions", type=Path, metavar="SUBMISSIONS", help="a folder, a zip or one notebook"
+    )
     marking.add_argument("--set", type=int, choices=SETS, required=True, help="which set")
     marking.add_argument(
         "--timeout", type=int, default=60, metavar="SECONDS", help="for one cell (default: 60)"
     )
     marking.set_defaults(run=_mark)
+
+    summary = "write grades.csv, with every set's marks, and say what is still unsettled"
+    grading = commands.add_parser("grades", help=summary, description=summary)
+    grading.add_argument("folder", type=Path, metavar="FOLDER", help="the class's folder")
+    grading.set_defaults(run=_grades)
     return parser
 
 
@@ -89,10 +98,23 @@ def _mark(options: argparse.Namespace) -> None:
         )
     from amlib_course.marking.marks import mark_set
 
-    table = mark_set(options.folder, options.set, options.submissions, options.timeout, print)
+    table = mark_set(options.folder, options.set, options.submissions, options.timeout, _report)
     print(f"Wrote {table}")
-    print(f"Hand back only the files in {table.parent / 'feedback'}: the notebooks hold answers.")
+    print(f"Hand back only {table.parent / 'feedback'} or its zip: the notebooks hold answers.")
+
+
+def _grades(options: argparse.Namespace) -> None:
+    print(f"Wrote {write_grades(options.folder, _report)}")
+
+
+def _report(line: str) -> None:
+    print(_printable(line), flush=True)
 
 
 def _say(message: str) -> None:
-    print(f"amlib-class: {message}", file=sys.stderr)
+    print(f"amlib-class: {_printable(message)}", file=sys.stderr)
+
+
+def _printable(text: str) -> str:
+    """Students name their files, and a terminal would obey a control character in a name."""
+    return re.sub(r"[\x00-\x1f\x7f-\x9f]", " ", text)

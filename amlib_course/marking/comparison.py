@@ -1,4 +1,4 @@
-"""What a test cell runs, in the student's kernel. It is given the answer, and holds none."""
+"""Compare a result with the answer, and say what is wrong without giving the answer away."""
 
 import io
 from collections.abc import Callable
@@ -19,11 +19,12 @@ def require(
     hint: str,
     mistakes: list[tuple[Any, str]],
 ) -> None:
-    """Raise an error, for which nbgrader gives no points, unless `probe()` is close to `answer`."""
-    # nbgrader would also give none if a right function printed a warning.
+    """Raise WrongAnswerError unless `probe()` is close to `answer`."""
     with redirect_stderr(io.StringIO()), redirect_stdout(io.StringIO()) as printed:
         result = probe()
-        given, right = _numbers(result, printed.getvalue()), np.squeeze(answer)
+        _require_a_value(result, printed.getvalue())
+        given = as_numbers(result)
+    right = np.squeeze(answer)
     if given.shape != right.shape:
         wanted = "Give one number." if not right.ndim else "Your result has the wrong shape."
         raise WrongAnswerError(f"{wanted} Read the question again.")
@@ -48,7 +49,15 @@ def require(
     raise WrongAnswerError(f"Too {'high' if given > right else 'low'}. {hint}")
 
 
-def _numbers(value: Any, printed: str) -> np.ndarray:
+def as_numbers(value: Any) -> np.ndarray:
+    """A student's result as a new array, with no axis of length 1."""
+    try:
+        return np.squeeze(np.array(value, dtype=float))
+    except (TypeError, ValueError, OverflowError):
+        raise WrongAnswerError("Your answer must be made of numbers.") from None
+
+
+def _require_a_value(value: Any, printed: str) -> None:
     parts = value if isinstance(value, list) else [value]
     if all(part is ... or part is None for part in parts):
         if printed or any(part is None for part in parts):
@@ -56,7 +65,3 @@ def _numbers(value: Any, printed: str) -> np.ndarray:
                 "Your code gives no value. Printing is not enough: assign the result, or return it."
             )
         raise WrongAnswerError("No answer.")
-    try:
-        return np.squeeze(np.array(value, dtype=float))
-    except (TypeError, ValueError):
-        raise WrongAnswerError("Your answer must be made of numbers.") from None

@@ -17,7 +17,8 @@ from amlib.errors import ModelError
 from amlib.practice.tables.cells import as_text
 from amlib.practice.tables.disk import write_atomically
 from amlib_course.marking.class_list import Student, id_key
-from amlib_course.marking.notebooks import file_name, problem_set
+from amlib_course.marking.handed_in import read_notebook
+from amlib_course.marking.notebooks import file_name, port_cells, problem_set
 from amlib_course.marking.questions import SETS, Assignment, Question, draw_assignment
 from amlib_course.marking.wheel import student_wheel
 
@@ -33,6 +34,8 @@ def issue(students: list[Student], folder: Path, seed: str | None = None) -> lis
     issued = load_assignments(folder)
     known = {id_key(each.student.id) for each in issued}
     added = [draw_assignment(seed, each) for each in students if id_key(each.id) not in known]
+    for assignment in added:
+        _require_same_questions(folder, assignment)
     _add(folder / "handout" / wheel_name, wheel)
     for position, assignment in enumerate(added, len(issued) + 1):
         for number in SETS:
@@ -92,6 +95,23 @@ def _class_seed(folder: Path, given: str | None) -> str:
             f"{folder} was made from another seed. Leave out --seed, or give a new folder."
         )
     return seed
+
+
+def _require_same_questions(folder: Path, assignment: Assignment) -> None:
+    """Another release may draw other numbers, and a key must fit the copy that was handed out."""
+    for number in SETS:
+        path = folder / "handout" / f"set{number}" / file_name(assignment, number)
+        if not path.exists():
+            continue
+        handed_out = read_notebook(path.read_bytes())
+        drawn = [question.text for question in assignment.sets[number - 1]]
+        drawn.append(port_cells(assignment)[0].source)
+        if not handed_out or not all(text in handed_out.text for text in drawn):
+            raise ModelError(
+                f"{path} is not the copy that would be issued now, and its record is gone. Restore "
+                f"{folder / _RECORDS / assignment.student.id}.json. Or delete this student's "
+                "notebooks from handout/ and private/solutions/, issue again, and hand out those."
+            )
 
 
 def _add(path: Path, data: str | bytes) -> None:

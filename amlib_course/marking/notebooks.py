@@ -10,6 +10,7 @@ from papermill.parameterize import parameterize_notebook
 from amlib_course.marking.ports import PORT_CODE
 from amlib_course.marking.questions import Assignment, read_set
 
+PORT_CELLS = ("numbers", "port")
 _KERNEL = {"name": "python3", "display_name": "Python 3", "language": "python"}
 _OPENING = """\
 # Problem set {number}. {title}
@@ -65,7 +66,7 @@ def problem_set(assignment: Assignment, number: int, *, solved: bool = False) ->
         student=f"{assignment.student.id} {assignment.student.name}".strip(),
         reading=form["reading"],
         count=len(questions),
-        points=sum(question.points for question in questions),
+        points=assignment.out_of(number),
     )
     cells = [new_markdown_cell(opening), *port_cells(assignment), locked_cell("tables", _TABLES)]
     for n, question in enumerate(questions, 1):
@@ -88,13 +89,17 @@ def port_cells(assignment: Assignment) -> list[NotebookNode]:
     ]
 
 
-def locked_cell(name: str, source: str, points: int | None = None) -> NotebookNode:
-    """A read-only cell in nbgrader's format. With `points`, it is a test."""
+def locked_cell(name: str, source: str) -> NotebookNode:
+    """A read-only cell in nbgrader's format."""
     grading: dict[str, Any] = {"grade_id": name, "schema_version": 3, "locked": True}
-    grading |= {"solution": False, "task": False, "grade": points is not None}
-    grading |= {} if points is None else {"points": points}
+    grading |= {"solution": False, "task": False, "grade": False}
     metadata = {"nbgrader": grading, "editable": False, "deletable": False}
     return new_code_cell(source, metadata=metadata)
+
+
+def locked_name(cell: dict[str, Any]) -> str | None:
+    """The name that `locked_cell` gave to a cell, if it made it."""
+    return cell.get("metadata", {}).get("nbgrader", {}).get("grade_id")
 
 
 def notebook_of(cells: list[NotebookNode]) -> NotebookNode:

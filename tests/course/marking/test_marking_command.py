@@ -15,6 +15,7 @@ from nbformat.v4 import new_code_cell
 
 from amlib import ModelWarning
 from amlib_course.marking.cli import main
+from amlib_course.marking.questions import SETS, read_set
 
 pytestmark = pytest.mark.slow
 NAMES = {"007": "山田 太郎", "partly": "=1+1", "blank": "Bo", "crash": "Cy", "dies": "Di"}
@@ -91,12 +92,13 @@ def marks(course):
         "crash",
         "answer_1 = 1 / 0",
         "def answer_2(value:",
-        "while True: answer_3 = 1",
+        "import time\nwhile True: answer_3 = time.sleep(1)",
         solutions("crash")[3],
     )
     hand_in("dies", "import os; os._exit(1)")
     hand_in("twice")
-    shutil.copy(inbox / "twice_set2.ipynb", inbox / "twice_set2 (1).ipynb")
+    (inbox / "twice_set2.ipynb").rename(inbox / "twice_set2 (1).ipynb")
+    hand_in("twice", "answer_1 = 1")
     shutil.copy(inbox / "007_set2.ipynb", inbox / "copier_set2.ipynb")
     (inbox / "garbled_set2.ipynb").write_text("<html>")
     shutil.copy(course / "handout/set1/muddled_set1.ipynb", inbox / "muddled_set2.ipynb")
@@ -106,7 +108,7 @@ def marks(course):
     (inbox / "renamed_set2.ipynb").rename(inbox / "homework.ipynb")
     (inbox / "nobody.ipynb").touch()
     with warnings.catch_warnings(action="always", category=ModelWarning):
-        assert run("mark", course, inbox, "--set", 2, "--timeout", 5) == 0
+        assert run("mark", course, inbox, "--set", 2, "--timeout", 10) == 0
     return {row["id"]: row for row in rows(course / "marks/set2/marks.csv")}
 
 
@@ -137,8 +139,9 @@ def test_feedback(course, marks):
     assert "Q3: Subtract the other way round" in marks["partly"]["feedback"]
     assert "Q4: Too high." in marks["partly"]["feedback"]
     assert marks["blank"]["feedback"].count("No answer.") == 4
-    for said in ("Q1: Your code stopped with ZeroDivisionError", "SyntaxError", "after 5 seconds"):
+    for said in ("Q1: Your code stopped with ZeroDivisionError", "SyntaxError", "after 10 seconds"):
         assert said in marks["crash"]["feedback"]
+    assert "longer --timeout" in marks["crash"]["note"]
 
 
 def test_each_student_has_a_feedback_file_with_no_answer(course, marks):
@@ -163,7 +166,7 @@ def test_names_stay_text_and_shell_lines_are_not_run(course, marks):
 
 def test_running_again_adds_and_never_replaces(course, marks, tmp_path):
     folder = shutil.copytree(course, tmp_path / "class")
-    for name in ("private/key.csv", "handout/set1/007_set1.ipynb", "marks/set2/marks.csv"):
+    for name in ("private/key.csv", "handout/set1/007_set1.ipynb"):
         (folder / name).write_text("the lecturer's own changes")
     before = contents(folder)
     (tmp_path / "late.csv").write_text("id,name\nlate,Fay\n007,Other\n")
@@ -173,7 +176,9 @@ def test_running_again_adds_and_never_replaces(course, marks, tmp_path):
     assert run("mark", folder, tmp_path / "in", "--set", 2) == 0
     assert before.items() < contents(folder).items()
     assert len(rows(folder / "private/key-2.csv")) == 16 * (len(NAMES) + 1)
-    assert rows(folder / "marks/set2-2/marks.csv")[-1]["id"] == "late"
+    *others, late = rows(folder / "marks/set2-2/marks.csv")
+    assert (late["id"], late["status"], late["mark"]) == ("late", "unreadable", "")
+    assert others == [marks[each] for each in NAMES]
 
 
 def test_what_is_refused_gets_one_message(course, tmp_path, capsys, monkeypatch):
@@ -200,7 +205,12 @@ def test_the_students_wheel_works_and_has_no_solutions(course, tmp_path):
         assert not [
             name for name in archive.namelist() if "marking" in name or "solutions/" in name
         ]
+        packed = "".join(archive.read(name).decode(errors="ignore") for name in archive.namelist())
         archive.extractall(tmp_path)
+    for number in SETS:
+        for question in read_set(number)["question"]:
+            assert question["hint"] not in packed
+    assert not re.search(r"\banswer_[1-4]\b", packed)
     script = (
         "import amlib_course, amlib.running.library as library\n"
         "print(amlib_course.__file__, *library.notebook_folder().iterdir())"

@@ -4,6 +4,7 @@ import json
 import re
 from functools import cache, partial
 from itertools import combinations
+from random import Random
 
 import nbformat
 import numpy as np
@@ -14,11 +15,13 @@ import amlib
 from amlib_course.marking.class_list import Student
 from amlib_course.marking.comparison import WrongAnswerError, require
 from amlib_course.marking.notebooks import problem_set
-from amlib_course.marking.ports import PORT_CODE
-from amlib_course.marking.questions import SETS, draw_assignment
+from amlib_course.marking.ports import PORT_CODE, draw_numbers, draw_port
+from amlib_course.marking.questions import SETS, _pose, draw_assignment, read_set
+from amlib_course.marking.verdict import VERDICT, source_of_test
 
 pytestmark = pytest.mark.slow
 QUESTIONS = [(number, n) for number in SETS for n in (1, 2, 3, 4)]
+SEEDS = 200
 M, J = np.indices((5, 5)) + 1
 
 
@@ -103,9 +106,12 @@ def expected(which, port, question, *, m, j, k, limit, low, years, fee, offer, u
         case 4, 3:
             return power(flat(port, optimal(port))[2], years).sum(axis=1).reshape(5, 5)[state]
         case 4, 4:
-            cheap = port.replace(cost=port.cost - fee * repair)
-            both = cheap, independent(cheap)
-            return probed(lambda x: [life(each.replace(theta=x))[state] for each in both])
+
+            def lives(saving):
+                cheap = richer.replace(cost=port.cost - saving * repair)
+                return [life(cheap)[state], life(independent(cheap))[state]]
+
+            return probed(lives)
 
 
 @pytest.mark.parametrize("which", QUESTIONS, ids=str)
@@ -114,6 +120,35 @@ def test_the_key_agrees_with_another_method(which):
         question = each.sets[which[0] - 1][which[1] - 1]
         right = expected(which, amlib.Model(**each.port), question, **question.numbers)
         np.testing.assert_allclose(question.answer, right, atol=1e-4)
+
+
+def verdict_of_its_own_test(port, n, question, monkeypatch):
+    """Run the solution, and then the very code of the test's cell."""
+    shown = []
+    monkeypatch.setattr(
+        "amlib_course.marking.verdict.publish_display_data",
+        lambda data, metadata: shown.append(metadata[VERDICT]),
+    )
+    exec(f"{PORT_CODE}\n{question.solution}\n{source_of_test(n, question)}", dict(port))
+    return shown
+
+
+def test_the_solutions_pass_their_tests_for_hundreds_of_seeds(monkeypatch):
+    """Each seed poses four questions, one of each set. Whole classes would take five minutes."""
+    posed, infinite = set(), 0
+    for seed in range(SEEDS):
+        random = Random(seed)
+        port = draw_port(random)
+        for number in SETS:
+            n = (seed + number) % 4 + 1
+            form = read_set(number)["question"][n - 1]
+            question = _pose(port, n, form, draw_numbers(random, port["theta"]))
+            if question:
+                shown = verdict_of_its_own_test(port, n, question, monkeypatch)
+                assert shown == [{"right": True, "feedback": "Right."}], (seed, number, n)
+                posed.add((number, n))
+                infinite += any(np.isinf(wrong).any() for wrong, _ in question.mistakes)
+    assert posed == set(QUESTIONS) and infinite >= 5
 
 
 def test_every_port_is_its_own_and_poses_the_papers_question():
@@ -197,6 +232,12 @@ def test_every_action_wins_in_the_tables_that_test_a_backup():
         assert set(policies[(policies > 0) & (policies < J)]) == {1, 2, 3, 4}
 
 
+def with_old_plan(port, changed):
+    """The repair division pays the new costs, but keeps the plan that it made for the old."""
+    allowed = np.isfinite(independent(port).cost)
+    return amlib.solve(changed.replace(cost=np.where(allowed, changed.cost, np.inf)))
+
+
 # Mistakes that the sets do not list, so that no numbers were drawn to catch them.
 @pytest.mark.parametrize(
     ("number", "n", "right", "wrong"),
@@ -214,12 +255,17 @@ def test_every_action_wins_in_the_tables_that_test_a_backup():
         (3, 4, "axis=0", "axis=1"),
         (4, 4, "solve_independent", "solve"),
         (4, 4, "-=", "+="),
-        (4, 4, ", theta=offer", ""),
+        (4, 4, "port.replace(cost=cheaper, theta=", "port.replace(cost=cheaper) #"),
+        (4, 4, "range(j)", "range(min(j, 1))"),
+        (4, 4, "-= saving", "-= (j - k) * saving"),
+        (4, 4, "amlib.solve_independent(changed)", "with_old_plan(port, changed)"),
     ],
 )
 def test_a_plausible_wrong_function_fails(number, n, right, wrong):
     for each in map(assignment, range(12)):
-        question, names = each.sets[number - 1][n - 1], dict(each.port)
+        question = each.sets[number - 1][n - 1]
+        names = each.port | {"with_old_plan": with_old_plan}
+        assert right in question.solution
         exec(f"{PORT_CODE}\n{question.solution.replace(right, wrong)}", names)
         with pytest.raises(WrongAnswerError):
             require(partial(eval, question.probe, names), question.answer, 0.01, "", [])
