@@ -1,9 +1,10 @@
 # Every target sets up what it needs in .venv, at the tested versions in constraints.txt.
 PYTHON ?= python3
 VENV ?= .venv
+SOLUTIONS ?= yes
 BIN = $(VENV)/bin
 
-.PHONY: reproduce test test-fast lab lint book test-browser bench notebooks
+.PHONY: reproduce test test-fast lab lint book site test-browser bench bench-site notebooks
 
 reproduce: $(VENV)/.has-amlib
 	$(BIN)/amlib reproduce
@@ -30,7 +31,12 @@ book: $(VENV)/.has-book
 	$(BIN)/sphinx-build -q -E -W --keep-going -c docs/book -d build/doctrees . build/book
 	@echo "Open build/book/index.html"
 
-test-browser: $(VENV)/.has-test $(VENV)/.has-browser book
+# PYODIDE=folder puts Python itself on the site. SOLUTIONS=no leaves out the worked solutions.
+site: $(VENV)/.has-site
+	$(BIN)/python docs/site/build.py build/site --solutions "$(SOLUTIONS)" --pyodide "$(PYODIDE)"
+	@echo "Serve it: python3 -m http.server --bind 127.0.0.1 --directory build/site"
+
+test-browser: $(VENV)/.has-test $(VENV)/.has-browser $(VENV)/.has-site book
 	$(BIN)/python -m pytest tests/browser
 
 # amlib's products are small, and a second BLAS thread slows them on a machine of few cores.
@@ -44,6 +50,9 @@ bench: $(VENV)/.has-bench
 	$(BIN)/python benchmarks/rating_errors.py
 	$(BIN)/python benchmarks/interval_coverage.py
 	$(BIN)/python benchmarks/network.py
+
+bench-site: $(VENV)/.has-browser site
+	$(BIN)/python benchmarks/site_loading.py build/site
 
 notebooks: $(VENV)/.has-amlib
 	$(BIN)/python tools/refresh_notebooks.py notebooks/*.ipynb notebooks/solutions/*.ipynb

@@ -1,5 +1,8 @@
 """The book: the stored notebooks and the manual, built with no network by `make book`."""
 
+import sys
+from pathlib import Path
+
 from docutils import nodes
 
 import amlib
@@ -7,9 +10,12 @@ from amlib_course.accents import ACCENTED, as_html
 from amlib_course.book_explorer import explorer_html
 from amlib_course.explorer import NO_KERNEL
 
+sys.path.insert(0, str(Path(__file__).parent))
+
 project, release = "amlib", amlib.__version__
 copyright = "2026, the amlib contributors"
 extensions = [
+    "lesson_pages",
     "myst_nb",
     "sphinx.ext.autodoc",
     "sphinx.ext.mathjax",
@@ -18,7 +24,7 @@ extensions = [
 ]
 
 root_doc = "docs/index"
-# The worked solutions stay out, so that a student's search cannot turn one up.
+# The worked solutions have no pages of their own: lesson_pages folds them into the lessons.
 include_patterns = ["docs/*.md", "notebooks/*.ipynb"]
 
 nb_execution_mode = "off"

@@ -11,6 +11,7 @@ import time
 import pytest
 from lab_page import NOTEBOOKS, PATIENCE, WINDOW, Lab
 from playwright.sync_api import sync_playwright
+from site_page import LOOPBACK_ONLY, SUB_PATH, build, serve
 
 SETTINGS = {
     # Otherwise only the cells in view exist in the page.
@@ -41,6 +42,7 @@ QUIET_CHROMIUM = [
     "--disable-background-networking",
     "--disable-component-update",
     "--disable-sync",
+    LOOPBACK_ONLY,
 ]
 
 
@@ -136,3 +138,20 @@ def lab(open_lab):
     open_lab.close_notebook()
     outside, open_lab.outside_requests = open_lab.outside_requests, []
     assert not outside, "A notebook must read well with no network."
+
+
+@pytest.fixture(scope="session")
+def distribution(tmp_path_factory):
+    """A second host, which stands for Pyodide's own. It is empty until a test fills it."""
+    with serve(tmp_path_factory.mktemp("distribution")) as host:
+        yield host
+
+
+@pytest.fixture(scope="session")
+def lecturers_site(distribution, tmp_path_factory):
+    """A site with no solutions, which fetches Pyodide from another host."""
+    root = tmp_path_factory.mktemp("lecturer")
+    done = build(root / SUB_PATH, "--solutions=no", f"--pyodide={distribution.address}/full")
+    assert done.returncode == 0, done.stderr
+    with serve(root) as host:
+        yield host

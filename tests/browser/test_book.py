@@ -1,5 +1,7 @@
 """The book that `make book` built, read from disk in Chromium with no network."""
 
+import re
+
 import pytest
 from lab_page import BOOK, NOTEBOOKS, ROOT, SCREENSHOTS
 
@@ -28,6 +30,43 @@ def test_a_page_has_its_mathematics_and_pictures_and_fits(page, name):
     page.goto((BOOK / f"{name}.html").as_uri())
     assert page.evaluate(_FAULTS) == []
     page.screenshot(path=SCREENSHOTS / "book" / f"{name}.png", full_page=True)
+
+
+@pytest.mark.parametrize("name", PAGES)
+def test_a_page_fits_a_phone(page, name):
+    page.set_viewport_size({"width": 375, "height": 700})
+    page.goto((BOOK / f"{name}.html").as_uri())
+    page.evaluate("async () => { await window.MathJax?.startup?.promise }")
+    page.evaluate("() => document.querySelectorAll('details').forEach(fold => fold.open = true)")
+    assert page.evaluate("() => document.documentElement.scrollWidth") <= 375
+
+
+def test_the_front_page_has_the_findings_and_three_ways_in(page):
+    page.goto((BOOK / "docs" / "index.html").as_uri())
+    assert page.locator("article img[src$='00_findings.png']").is_visible()
+    ways = page.locator(".ways-in a").all_inner_texts()
+    assert ways == ["Follow the paper", "Take the course", "Play with the explorer"]
+
+
+@pytest.mark.parametrize("path", sorted(NOTEBOOKS.glob("solutions/*.ipynb")), ids=lambda x: x.stem)
+def test_every_exercise_has_its_solution_folded_beneath(path):
+    text = (BOOK / "notebooks" / f"{path.stem}.html").read_text("utf-8")
+    exercises = re.findall(r"\*\*(\d+\.\d)\*\*", (NOTEBOOKS / path.name).read_text("utf-8"))
+    shown = re.findall(r"<strong>(\d+\.\d)</strong>|<summary>Solution to (\d+\.\d)", text)
+    assert exercises
+    assert ["".join(each) for each in shown] == [x for x in exercises for _ in range(2)]
+    assert "waiting for your answer" not in text
+
+
+def test_imports_and_solutions_are_folded_until_asked_for(page):
+    page.goto((BOOK / "notebooks" / "03_integrated_model.html").as_uri())
+    imports = page.locator("pre", has_text="import numpy").first
+    verdict = page.get_by_text("Exercise 3.2: right.")
+    assert not imports.is_visible() and not verdict.is_visible()
+    page.get_by_text("Show the imports").click()
+    page.get_by_text("Solution to 3.2").click()
+    assert imports.is_visible() and verdict.is_visible()
+    assert not page.get_by_text("Run in your browser").count()  # The book alone cannot.
 
 
 def test_search_finds_a_chapter(page):
