@@ -179,7 +179,7 @@ def _someone_is_there() -> bool:
 
 
 def _theta_range(model: amlib.Model) -> tuple[float, float, float, float]:
-    """Start, ends and a round step, from no conversion to an offer that every state takes."""
+    """Start, ends and a round step, from no conversion to a Θ at which every state converts."""
     costs = model.cost[np.isfinite(model.cost)]
     costs = costs if costs.size else np.zeros(1)
     always = (model.benefit.max() - costs.min()) / (1 - model.discount)

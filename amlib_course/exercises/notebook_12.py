@@ -30,8 +30,8 @@ def exercise_1(answer: Any) -> str | None:
 
 def exercise_2(answer: Any) -> str | None:
     def first(solver: Solver) -> int:
-        offers = range(60, 530, 5)
-        return next(t for t in offers if (solver(amlib.port_case(t)).policy[1] == 0).any())
+        thetas = range(60, 530, 5)
+        return next(t for t in thetas if (solver(amlib.port_case(t)).policy[1] == 0).any())
 
     return compare(
         answer,
@@ -46,10 +46,10 @@ def exercise_3(answer: Any) -> str | None:
     return compare(
         answer,
         60 + tax_for_ever,
-        "The offer acts as a yearly charge. What offer makes that charge higher by 2?",
+        "The site value acts as a yearly charge. What Θ makes that charge higher by 2?",
         [
-            (62, "The tax is paid every year, and the offer is received once."),
-            (tax_for_ever, "That is the rise in the offer. Give the offer itself."),
+            (62, "The tax is paid every year, and the site value is received once."),
+            (tax_for_ever, "That is the rise in Θ. Give Θ itself."),
             (60 - tax_for_ever, "A tax on running makes converting more attractive, not less."),
         ],
     )
