@@ -128,22 +128,19 @@ def coverage(case: Case, repeats: int, draws: int) -> dict[str, Any]:
 
 
 def trend_test(repeats: int) -> Iterator[dict[str, Any]]:
-    """Percentages of series refused as trending, and warned of their recent years."""
+    """Percentages of series refused as trending."""
     cases = [(0.0, 0), (0.5, 0), (0.8, 0), (0.9, 0), (0.5, SLOPE), (0.8, SLOPE)]
     for persistence, slope in cases:
         row: dict[str, Any] = {"persistence": persistence, "trend": slope}
         for years in (10, 20, 30):
-            rng, said = np.random.default_rng(2), []
+            rng, refused = np.random.default_rng(2), 0
             for _ in range(repeats):
                 series = MEAN + swings(years, persistence, rng) + slope * np.arange(years)
-                with warnings.catch_warnings(record=True, action="always") as caught:
-                    try:
-                        amlib.fit_demand(series)
-                        said.append(" ".join(str(each.message) for each in caught))
-                    except amlib.ModelError as error:
-                        said.append(str(error))
-            for name, words in (("refused", "has a trend"), ("recent", "Recent demand")):
-                row[f"{name} {years}"] = 100 * np.mean([words in text for text in said])
+                try:
+                    amlib.fit_demand(series)
+                except amlib.ModelError as error:
+                    refused += "has a trend" in str(error)
+            row[f"refused {years}"] = 100 * refused / repeats
         yield row
 
 

@@ -17,7 +17,7 @@ from amlib.cli.table_options import (
 )
 from amlib.errors import ModelError, warn
 from amlib.model import Model
-from amlib.practice.model_files.draws import warn_if_forced
+from amlib.practice.model_files.draws import repeat_fit_warnings
 from amlib.practice.model_files.models import load_model
 from amlib.practice.report.japanese import translated
 from amlib.practice.report.page import LANGUAGES
@@ -199,5 +199,5 @@ def _models(texts: list[str]) -> dict[str, Model]:
 
 def _model(file: str) -> Model:
     model = load_model(file)
-    warn_if_forced(Path(file), model)
+    repeat_fit_warnings(Path(file), model)
     return model

@@ -9,7 +9,7 @@ from amlib.cli.recording import recorded_warnings
 from amlib.cli.theta import add_theta_option, with_theta
 from amlib.errors import ModelError, did_you_mean
 from amlib.model import Model
-from amlib.practice.model_files.draws import load_estimation_error, warn_if_forced
+from amlib.practice.model_files.draws import load_estimation_error, repeat_fit_warnings
 from amlib.practice.model_files.models import load_model
 from amlib.practice.report.forecast import present_economies
 from amlib.practice.report.japanese import translated
@@ -48,7 +48,7 @@ def run(options: argparse.Namespace) -> None:
     with recorded_warnings() as messages:
         model = load_model(options.model)
         draws = load_estimation_error(options.model, model)
-        warn_if_forced(options.model, model)
+        repeat_fit_warnings(options.model, model)
     lang, file = options.lang, options.model.name
     notes = [translated(message, lang) for message in messages]
     if options.theta is not None:

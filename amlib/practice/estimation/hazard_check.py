@@ -15,12 +15,6 @@ FEWEST_PAIRS = 20
 OLD_AGE = 150  # years, where the records give no ages
 LONG_STAY = 100  # years; a shorter one is believable of a facility of any age
 
-_UNSEEN_REPAIRS = (
-    "Repairs or renewals that the records do not show would do that, and make the rates too low. "
-    "Fit repeated inspections with each repair marked (--repaired), or count ages from the last "
-    "renewal."
-)
-
 
 def contradictions(seen: Inspections, pairs: Pairs, estimate: Estimate) -> list[str]:
     """A warning for each way in which the records do not bear out the fit."""
@@ -47,7 +41,7 @@ def _stay_beyond_ages(seen: Inspections, pairs: Pairs, estimate: Estimate) -> st
     return (
         f"The fit has condition {seen.scale.names[stays.argmax()]!r} last {stays.max():,.0f} "
         f"years, but {evidence}, so the records cannot show such a life. Few were seen in a worse "
-        f"condition. {_UNSEEN_REPAIRS} If that condition is only rare, merge it with this one."
+        f"condition. {_unseen_repairs(seen)}"
     )
 
 
@@ -74,7 +68,7 @@ def _wear_against_age(seen: Inspections, pairs: Pairs, estimate: Estimate) -> st
     departure = abs(excess[old].mean() - excess[young].mean())
     if abs(z) < CRITICAL_Z or departure < NOTABLE * expected[old].mean():
         return ""
-    cause = _UNSEEN_REPAIRS
+    cause = _unseen_repairs(seen)
     if z > 0:
         cause = (
             "Wear that speeds up with age would do that, and the fit's rates are constant. "
@@ -85,6 +79,18 @@ def _wear_against_age(seen: Inspections, pairs: Pairs, estimate: Estimate) -> st
         f"After {years[young].mean():.3g} years facilities had lost {lost[young].mean():.2f} "
         f"grades on average, and after {years[old].mean():.3g} years {lost[old].mean():.2f}; "
         f"the fit expects {expected[young].mean():.2f} and {expected[old].mean():.2f}. {cause}"
+    )
+
+
+def _unseen_repairs(seen: Inspections) -> str:
+    remedy = "Check that every repair is marked"
+    if seen.layout.repaired is None:
+        remedy = "Fit a row for each of several inspections, with repairs marked (--repaired)"
+    if seen.layout.starts_from_new:
+        remedy += ", or count ages from the last renewal"
+    return (
+        "Repairs or renewals that the records do not show would do that, and make the rates too "
+        f"low. {remedy}."
     )
 
 

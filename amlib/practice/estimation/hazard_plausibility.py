@@ -65,11 +65,10 @@ def _wrong_unit(seen: Inspections, pairs: Pairs, rates: np.ndarray) -> str:
     if not (too_slow or longest < SHORTEST_STAY):
         return ""
     column = seen.layout.gap or seen.layout.time or seen.layout.age
-    stays = f", and a stay in one condition is {format_number(shortest)} years" * bool(shortest > 0)
-    found = (
-        f"inspections are up to {format_number(pairs.interval.max())} years apart{stays}, "
-        "which is unlike any facility"
-    )
+    found = f"inspections are up to {format_number(pairs.interval.max())} years apart"
+    if shortest > 0:
+        found += f", and a stay in one condition is {format_number(shortest)} years"
+    found += ", which is unlike any facility"
     if not seen.unit_assumed:
         return f"By column {column!r}, {found}. Check that no years are formatted as dates."
     advice = "--time-unit days, months or years (in Python, time_unit=)"
@@ -87,11 +86,14 @@ def _long_gap(seen: Inspections, pairs: Pairs) -> str:
         return ""
     at = pairs.earlier[gaps.argmax()]
     first, second = (row_name(seen.table, int(row)) for row in seen.rows[at : at + 2])
-    return (
+    message = (
         f"Two inspections of one facility are {gaps.max():.0f} years apart: {first} and {second}. "
         "If one time is a slip or stands for 'unknown', correct it or empty the cell, or the "
-        "rates will be too low. If these are dates like 1904 for April 2019, give --date-format."
+        "rates will be too low."
     )
+    if seen.layout.date_format is None and not seen.layout.is_pairs:
+        message += " If these are dates like 1904 for April 2019, give --date-format."
+    return message
 
 
 def _gaps(seen: Inspections, pairs: Pairs) -> np.ndarray:

@@ -125,7 +125,7 @@ def load_estimation_error(model_path: str | PathLike[str], model: Model) -> dict
     return draws
 
 
-def warn_if_forced(model_path: Path, model: Model) -> None:
+def repeat_fit_warnings(model_path: Path, model: Model) -> None:
     """Repeat the warnings of the fits whose tables are in this model."""
     for key, messages in load_doubts(model_path, model).items():
         for message in messages:

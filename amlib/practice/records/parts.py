@@ -10,10 +10,10 @@ MOMENT = ["year", "month", "day"]
 ROUNDING = 0.002  # how far a published total may be from the sum of its rounded parts
 
 
-def added_parts(rows: pd.DataFrame, values: pd.Series, others: pd.DataFrame) -> pd.DataFrame:
+def added_parts(rows: pd.DataFrame, values: pd.Series) -> pd.DataFrame:
     """A row for each time, with the sum of its amounts.
 
-    The index of `rows` holds positions in `values`, and in `others`, the rest of their table.
+    The index of `rows` holds positions in `values`.
     """
     amounts = rows.groupby(MOMENT)["amount"]
     totals, counts = amounts.sum(), amounts.size()
@@ -27,21 +27,12 @@ def added_parts(rows: pd.DataFrame, values: pd.Series, others: pd.DataFrame) -> 
             "Adding them all would count the demand twice. Choose either the totals or the parts "
             "with --where (in Python, where=)."
         )
-    if others.size:
-        rest = others.iloc[rows.index].set_axis(rows.index)
-        copies = np.asarray(pd.concat([rows, rest], axis=1, ignore_index=True).duplicated())
-        if copies.any():
-            warn(
-                f"{copies.sum():,} row(s) repeat an earlier row in every column, first "
-                f"{row_name(values, int(rows.index[copies][0]))}. They were added like the rest. "
-                "If they are copies, delete them."
-            )
     usual = counts.mode().max() if len(counts) else 0
     unusual = counts[counts != usual]
     if 0 < len(unusual) <= len(counts) / 2:
         warn(
             f"Most times have {usual} part(s), but {len(unusual):,} do not: the first, in "
-            f"{unusual.index[0][0]:.0f}, has {unusual.iloc[0]}. If a part is missing, that total "
-            "is too low. Fill it in, with 0 if there was none, or leave that time out."
+            f"{unusual.index[0][0]:.0f}, has {unusual.iloc[0]}. If a part is missing or stands "
+            "twice, that total is wrong. Correct it, with 0 for none, or leave that time out."
         )
     return totals.reset_index()

@@ -61,7 +61,7 @@ def yearly_demand(
             notes.append(f"Left out {wrong.sum():,} row(s): {reason}; first at {first}.")
     rows = rows[~blank & ~repeated]
     if add_parts:
-        rows = added_parts(rows, values, recorded.others)
+        rows = added_parts(rows, values)
         notes.append("The rows of each time were added.")
     _refuse_two_figures_for_one_time(rows, recorded, "demand", _OR_ADD)
 

@@ -152,7 +152,7 @@ _MESSAGES = {
     ),
     r"Most times have (\d+) part\(s\), but (\S+) do not: the first, in (\d+), .*": (
         "内訳が {0} 行でない時点が {1} あります（最初は {2} 年）。"
-        "欠けていれば、その時点の合計は過小です。"
+        "欠落や重複があれば、その時点の合計は誤りです。"
     ),
     # What reading an inventory warns of.
     r"(\S+) of (\S+) facilities have a rating much older .* The first is (.+), in (.+?)\. .*": (

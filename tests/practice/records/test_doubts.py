@@ -92,9 +92,9 @@ def test_a_total_among_the_parts_is_refused():
         amlib.fit_demand(table, demand="x", sum=True)
 
 
-@pytest.mark.filterwarnings("ignore:Demand breaks", "ignore:Most times have 2 part.* has 3")
+@pytest.mark.filterwarnings("ignore:Demand breaks")
 def test_a_missing_or_copied_part_is_doubted():
     with pytest.warns(ModelWarning, match="in 2003, has 1"):
         amlib.fit_demand(halves().drop(6), demand="x", sum=True)
-    with pytest.warns(ModelWarning, match="repeat an earlier row in every column, first row 21"):
+    with pytest.warns(ModelWarning, match="in 2003, has 3"):
         amlib.fit_demand(halves().iloc[[*range(20), 6]], demand="x", sum=True)
