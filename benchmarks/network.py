@@ -1,6 +1,6 @@
 """plan_network on the family of scaled ports: `python network.py [PART ...]`.
 
-The parts are value, large, bound and highs, which run by default, and finish.
+The parts are value, towns, exact, large, bound and highs, which run by default, and finish.
 Times are processor times.
 """
 
@@ -12,6 +12,7 @@ from pathlib import Path
 from statistics import median
 
 import numpy as np
+import pandas as pd
 from scipy import sparse
 from scipy.optimize import linprog
 
@@ -19,6 +20,7 @@ import amlib
 
 sys.path.insert(0, str(Path(__file__).parents[1] / "tests" / "support"))
 from network_oracles import JointProblem, linear_programme, port_family, programme_value
+from small_towns import BRIDGE, small_town
 
 PORT = amlib.port_case()
 
@@ -61,6 +63,39 @@ def bound():
         f"N = 2, b = 4: bound {ours:.3f}, {ours / programme - 1:.3%} over the programme "
         f"of 250 periods, {programme:.3f}"
     )
+
+
+def towns():
+    """Small towns: the value as a share of the bound, with no fund and with a loan."""
+    shares = []
+    for (bridges, share), seed in product(((20, 20), (30, 25), (50, 15), (100, 12)), range(5)):
+        inventory, budget = small_town(bridges, seed, share)
+        row = {}
+        for name, borrow in (("no fund", None), ("borrowing three budgets", 3 * budget)):
+            plan = amlib.plan_network(inventory, BRIDGE, budget=budget, borrow=borrow)
+            run = plan.simulate(periods=170, runs=60, seed=0)
+            assert not run.present_shortfall
+            row[name] = run.value / plan.bound
+        shares.append(row)
+    print(f"{len(shares)} towns, as shares of the bound:")
+    print(pd.DataFrame(shares).agg(["min", "mean"]).round(3))
+
+
+def exact():
+    """Two bridges as one Markov decision process: the plan and the bound against its optimum."""
+    shares = []
+    for seed in range(8):
+        inventory, budget = small_town(2, seed, 100)
+        joint = JointProblem(inventory, BRIDGE)
+        optima = {None: [joint.optimum([budget])] * 2}
+        optima[0] = joint.optimum_with_fund(budget, 0, 12 * budget, points=400)
+        for borrow, (low, high) in optima.items():
+            plan = amlib.plan_network(inventory, BRIDGE, budget=budget, borrow=borrow)
+            reached = plan.simulate(runs=400, seed=0).value
+            shares.append((borrow is not None, reached / high, plan.bound / low))
+    table = pd.DataFrame(shares, columns=["saving", "plan", "bound"])
+    print("Two bridges, as shares of the optimum:")
+    print(table.groupby("saving").agg(["min", "mean", "max"]).round(3))
 
 
 def split_programme(inventory, model, budgets, periods):
@@ -130,7 +165,7 @@ def large():
 
 
 if __name__ == "__main__":
-    parts = {part.__name__: part for part in (value, large, bound, highs, finish)}
+    parts = {part.__name__: part for part in (value, towns, exact, large, bound, highs, finish)}
     if unknown := set(sys.argv[1:]) - set(parts):
         sys.exit(f"There is no part {unknown.pop()!r}. The parts are {', '.join(parts)}.")
     for name in sys.argv[1:] or list(parts)[:-1]:

@@ -34,6 +34,7 @@ def bound_by_price(
 def prices_by_year(prices: pd.Series, ax: Axes | None = None, *, lang: str = "en") -> Axes:
     """The price of each year's money."""
     say, ax = style.speaker(lang), style.axes(ax)
+    prices = prices.round(3)  # the search's later digits depend on the processor
     ax.plot(prices.index, prices, "o-", color=style.BLUE, ms=3.5, clip_on=False)
     ax.set_title(say("What one more yen would gain", "予算 1 円の追加で得られる額"))
     ax.set(xlabel=say("Year $t$", "年 $t$"), ylabel=say("Price $\\lambda_t$", "価格 $\\lambda_t$"))

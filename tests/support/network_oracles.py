@@ -98,6 +98,32 @@ class JointProblem:
             value = (self.action_values(value) - fine).max(axis=actions)
         return value[self.start]
 
+    def optimum_with_fund(self, budget, borrow, most_saved, points=200):
+        """Two values between which the best lies, when the balance is carried at interest.
+
+        The closing balance is kept on a grid up to `most_saved`: rounded down, which loses money,
+        and rounded up, which gives some. The grid's top stands for no limit in the second.
+        """
+        actions = tuple(range(1, self.reward.ndim, 2))
+        grid = np.union1d(np.linspace(-borrow, most_saved, points), [0])
+        left = np.subtract.outer(grid / self.discount + budget, self.spending)
+        fine = np.where(left < -borrow - 1e-9, 1e9, 0)
+        down = (np.searchsorted(grid, left, side="right") - 1).clip(0)
+        up = np.searchsorted(grid, left).clip(max=len(grid) - 1)
+        bracket = []
+        for following in (down, up):
+            if following is up:
+                fine[-1], following[-1] = 0, len(grid) - 1
+            value = np.zeros((len(grid), *self.states))
+            for _ in range(self._steps() // 2):
+                ahead = value
+                for each in self.each:
+                    ahead = np.tensordot(ahead, each.following, axes=(1, 2))
+                totals = self.reward + self.discount * np.take_along_axis(ahead, following, 0)
+                value = (totals - fine).max(axis=tuple(axis + 1 for axis in actions))
+            bracket.append(value[np.searchsorted(grid, 0)][self.start])
+        return bracket
+
     def value_of(self, decide, periods):
         """The exact value of `decide(states, period)`, a rule that is fixed from `periods` on."""
         states = list(product(*map(range, self.states)))

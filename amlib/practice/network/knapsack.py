@@ -90,11 +90,13 @@ def _buy_in_order(
         facility, action, cost, ratio = _steps(options, actions[active], left[options.run])
         # Ratios that differ only by rounding keep the inventory's order, on any processor.
         rounded = np.minimum(ratio, 1e38).astype(np.float32)
-        order = np.lexsort((-rounded, options.run[facility]))
+        # Positive floats sort as their bits do, so one integer holds the run and then the ratio.
+        key = (options.run[facility].astype(np.int64) << 32) - rounded.view(np.int32)
+        order = np.argsort(key, kind="stable")
         facility, action, cost, ratio = facility[order], action[order], cost[order], ratio[order]
         run = options.run[facility]
         before = np.concatenate([[0], cost.cumsum()])
-        first = np.searchsorted(run, run)
+        first = np.searchsorted(run, np.arange(len(left)))[run]
         bought = (before[1:] - before[first] <= left[run]) | (first == np.arange(len(run)))
         # A facility's steps stand in their own order, so its last one bought is written last.
         actions[active[facility[bought]]] = action[bought]
@@ -104,7 +106,7 @@ def _buy_in_order(
             refused = facility[edge], action[edge], ratio[edge]
         if bought.all():
             return actions, refused
-        waiting = np.unique(facility[~bought])
+        waiting = np.flatnonzero(np.bincount(facility[~bought]))
         options, active = options[waiting], active[waiting]
 
 

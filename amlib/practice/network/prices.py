@@ -56,16 +56,21 @@ def least_spending(network: Network) -> float:
 
 
 def find_prices(
-    network: Network, budget: Budget, limits: Floats, tick: Callable[[], object] = int
+    network: Network,
+    budget: Budget,
+    limits: Floats,
+    tick: Callable[[], object] = int,
+    rough: bool = False,
 ) -> Prices:
     """Minimise the smooth bound by L-BFGS-B, ever less smooth until its duality gap is small.
 
-    `limits` has, for each priced period, the most that one action may cost.
+    `limits` has, for each priced period, the most that one action may cost. A `rough` search
+    uses the smallest sample.
     """
     entries = np.average(
         [_entries(fleet) for fleet in network.fleets], weights=list(map(len, network.fleets))
     )
-    size = max(_SMALLEST_SAMPLE, _SAMPLE_ENTRIES / entries)
+    size = _SMALLEST_SAMPLE if rough else max(_SMALLEST_SAMPLE, _SAMPLE_ENTRIES / entries)
     # Valuing a very large network takes long anyway, so it can afford a larger sample.
     sample = network.sample(int(np.clip(len(network.ids) / 20, size, 4 * size)))
     fleets = [fleet[fleet.size > 0] for fleet in sample.fleets if fleet.size.any()]

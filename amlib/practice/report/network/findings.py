@@ -11,16 +11,17 @@ from amlib.errors import NotApplicableError
 from amlib.model import theta_varies
 from amlib.practice.network.budget import Budget
 from amlib.practice.network.closure import typical_benefit
-from amlib.practice.network.comparisons import follow, planned_apart, worst_first
+from amlib.practice.network.comparisons import planned_apart, worst_first
 from amlib.practice.network.plan import NetworkPlan
 from amlib.practice.network.progress import progress_bar
-from amlib.practice.network.simulation import NetworkSimulation
+from amlib.practice.network.simulation import NetworkSimulation, Rule, simulate_rule
 from amlib.practice.report.wording import Money, States, pick
 
 PERIODS = 30
 BUDGET_FACTORS = (0.5, 0.75, 1.0, 1.25, 1.5)
 _SEED = 0
-_MOST_SIMULATED, _FACILITY_RUNS = 6000, 10_000
+_MOST_SIMULATED, _FACILITY_RUNS = 6000, 5000
+_WEIGHT_LEFT = 0.01  # the last simulated period stands for this share of all time
 _REASONS = {
     "low benefit": (
         "Its benefit is too small, given what else the money could do.",
@@ -108,7 +109,7 @@ class NetworkFindings:
         with progress_bar(progress, "Comparing", "plan", total=len(BUDGET_FACTORS) + 3) as bar:
             base = plan if sample is plan.network else NetworkPlan(sample, self.fund)
             self._shift = plan.bound - base.bound
-            self.future = follow(base, PERIODS, self.runs, _SEED)
+            self.future = self._simulate(base, base.rule)
             self.outcome = self._outcome(self.future)
             self.budgets = []
             for factor in BUDGET_FACTORS:
@@ -116,9 +117,7 @@ class NetworkFindings:
                 bar.update()
             self.other_fund = self._with_other_fund(base)
             bar.update()
-            self.worst_first = self._outcome(
-                follow(base, PERIODS, self.runs, _SEED, worst_first(base))
-            )
+            self.worst_first = self._outcome(self._simulate(base, worst_first(base)))
             bar.update()
             try:
                 self.apart: Outcome | None = self._follow(planned_apart(base))
@@ -129,7 +128,7 @@ class NetworkFindings:
         plan, outcome = base, self.outcome
         if factor != 1:
             budget = replace(self.fund, amounts=factor * self.fund.amounts)
-            plan = NetworkPlan(base.network, budget, setting=base.setting)
+            plan = NetworkPlan(base.network, budget, setting=base.setting, rough=True)
             outcome = self._follow(plan)
         slope = Budget(np.ones(1), self.fund.discount).value_at(plan.prices.to_numpy())
         return AtBudget(factor, plan.bound + self._shift, slope, plan.enough, outcome)
@@ -142,7 +141,13 @@ class NetworkFindings:
         return self._follow(NetworkPlan(base.network, budget))
 
     def _follow(self, plan: NetworkPlan) -> Outcome:
-        return self._outcome(follow(plan, PERIODS, self.runs, _SEED))
+        return self._outcome(self._simulate(plan, plan.rule))
+
+    def _simulate(self, plan: NetworkPlan, rule: Rule) -> NetworkSimulation:
+        budget, random = plan.policy.budget, np.random.default_rng(_SEED)
+        return simulate_rule(
+            rule, plan.values, budget, PERIODS, self.runs, random, False, _WEIGHT_LEFT
+        )
 
     def _outcome(self, run: NetworkSimulation) -> Outcome:
         loss = self.future.values - run.values
