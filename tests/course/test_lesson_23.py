@@ -1,9 +1,12 @@
 """Lesson 23 says what it computes."""
 
 import numpy as np
+import pandas as pd
 import pytest
+from network_oracles import JointProblem
 from notebook_runner import run_notebook
 
+import amlib
 from amlib.practice.network.comparisons import without_prices
 from amlib.practice.network.values import FleetState
 
@@ -50,6 +53,17 @@ def test_the_simpler_rules(lesson):
         [np.sum(each[lesson.condition == j] == 1) for each in (blind, priced)] for j in (4, 3)
     )
     assert replaced[0] > replaced[1] and repaired[0] < repaired[1]
+
+
+def test_the_lumpy_repair(lesson):
+    assert lesson.rules.T.to_numpy().tolist() == [[1, 2, 1, 1], [1, 1, 3, 0]]
+    one = pd.DataFrame(lesson.one)
+    assert lesson.in_time == pytest.approx(JointProblem(one, lesson.large).optimum([150]))
+    assert "Waiting is worth 1,587. Repairing now is worth 2,503." in lesson.stdout
+    assert lesson.small_plan.actions["policy"].tolist() == [1]
+    # The advice with no limit spends far less than the budget in an average year.
+    free = amlib.plan_network(one, lesson.large, budget=np.inf).simulate(runs=500, seed=0)
+    assert free.spending.mean(axis=1).max() < 150 / 3
 
 
 @pytest.mark.parametrize("budget", [0, [400, 150], 5000])
