@@ -141,9 +141,11 @@ class NetworkPlan:
         progress: bool | None = False,
         setting: int | None = None,
         rough: bool = False,
+        start: Floats | None = None,
     ) -> None:
         """`setting` is a place in `limits_to_try`. By default, simulation chooses it.
-        A `rough` plan takes its prices from a small sample, and so has a looser bound."""
+        A `rough` plan takes its prices from a small sample, and so has a looser bound.
+        `start` is a first guess at the prices."""
         self.network, self._progress = network, progress
         self.budget = _by_period(budget.amounts, "budget")
         now = [FleetState.at_start(fleet) for fleet in network.fleets]
@@ -160,7 +162,7 @@ class NetworkPlan:
         topped_up = replace(budget, amounts=amounts)
         settings = limits_to_try(network, topped_up, periods)
         with progress_bar(progress, "Finding prices", "trial") as bar:
-            found = find_prices(network, topped_up, settings[0], bar.update, rough)
+            found = find_prices(network, topped_up, settings[0], bar.update, rough, start)
         self.prices = _by_period(found.values, "price")
         self.enough, self.converged = found.enough, found.converged
         self.values = PricedValues(network, schedule_of(found.values, settings[0]))

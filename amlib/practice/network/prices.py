@@ -61,11 +61,12 @@ def find_prices(
     limits: Floats,
     tick: Callable[[], object] = int,
     rough: bool = False,
+    start: Floats | None = None,
 ) -> Prices:
     """Minimise the smooth bound by L-BFGS-B, ever less smooth until its duality gap is small.
 
     `limits` has, for each priced period, the most that one action may cost. A `rough` search
-    uses the smallest sample.
+    uses the smallest sample. `start` is a first guess at the prices.
     """
     entries = np.average(
         [_entries(fleet) for fleet in network.fleets], weights=list(map(len, network.fleets))
@@ -86,7 +87,7 @@ def find_prices(
     axes = _SearchAxes(weights, budget.save)
     ceiling = _price_ceiling(fleets)
     bounds = Bounds(0, np.log1p(ceiling) * axes.stretch * limited)
-    point = np.zeros(periods)
+    point = np.zeros(periods) if start is None else axes.point(start)
     scale = sum(fleet.size.sum() for fleet in fleets) * weights.sum() / 4
     temperature, warmed = _TEMPERATURE, False
     for _ in range(_ROUNDS):
@@ -151,6 +152,13 @@ class _SearchAxes:
         if self.fund:
             logs = np.minimum(logs[::-1].cumsum()[::-1], np.log1p(ceiling))
         return np.expm1(logs)
+
+    def point(self, prices: Floats) -> Floats:
+        """The coordinates of these prices; with a fund, of the nearest that never rise."""
+        logs = np.log1p(prices)
+        if self.fund:
+            logs = np.maximum(-np.diff(logs, append=0), 0)
+        return logs * self.stretch
 
     def slope(self, prices: Floats, unused: Floats) -> Floats:
         """The bound's gradient, from each period's unused money."""

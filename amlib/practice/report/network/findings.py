@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from amlib.errors import NotApplicableError
+from amlib.fields import Floats
 from amlib.model import theta_varies
 from amlib.practice.network.budget import Budget
 from amlib.practice.network.closure import typical_benefit
@@ -70,6 +71,11 @@ class AtBudget:
     outcome: Outcome
 
 
+def _guess(base: NetworkPlan) -> Floats | None:
+    """Where to start the search for a similar plan's prices."""
+    return base.prices.to_numpy() if base.enough else None
+
+
 def at_least(money: Money, amount: float) -> str:
     """An amount rounded up, so that a budget of what is shown would really do."""
     decimals = len(money.bare(0).partition(".")[2])
@@ -128,7 +134,9 @@ class NetworkFindings:
         plan, outcome = base, self.outcome
         if factor != 1:
             budget = replace(self.fund, amounts=factor * self.fund.amounts)
-            plan = NetworkPlan(base.network, budget, setting=base.setting, rough=True)
+            plan = NetworkPlan(
+                base.network, budget, setting=base.setting, rough=True, start=_guess(base)
+            )
             outcome = self._follow(plan)
         slope = Budget(np.ones(1), self.fund.discount).value_at(plan.prices.to_numpy())
         return AtBudget(factor, plan.bound + self._shift, slope, plan.enough, outcome)
@@ -138,7 +146,9 @@ class NetworkFindings:
         if np.isinf(self.fund.amounts).any() or not self.fund.discount:
             return None
         budget = replace(self.fund, save=not self.fund.save, borrow=0.0)
-        return self._follow(NetworkPlan(base.network, budget))
+        # Savings can pay for any repair in the end, so a fund seldom needs a lower limit.
+        setting = 0 if budget.save else None
+        return self._follow(NetworkPlan(base.network, budget, setting=setting, start=_guess(base)))
 
     def _follow(self, plan: NetworkPlan) -> Outcome:
         return self._outcome(self._simulate(plan, plan.rule))
