@@ -40,7 +40,7 @@ In the same way, write `new_cost = c.copy()` before you change a table."""
 _TABLES = """\
 from amlib_course import show
 
-print(f"The offer is Θ = {theta}, and the discount factor is δ = {delta}.")
+print(f"The site value is Θ = {theta}, and the discount factor is δ = {delta}.")
 show(B, "Benefit B(m)", digits=0, axes="m")
 show(c, "Cost c of a year run in condition k, when j was observed", digits=0, axes="jk")
 show(pi, "Demand π: from m this year to n next year", axes="mn")

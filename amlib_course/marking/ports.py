@@ -52,7 +52,7 @@ def draw_port(random: Random) -> dict[str, Any]:
         model = amlib.Model(**port)
         if not amlib.check_assumptions(model)["holds"].all():
             continue
-        # An offer near the value of running for ever is taken in some states only.
+        # A site value near the value of running for ever is taken in some states only.
         theta = round(amlib.solve(model).value.loc[3, 3] * random.uniform(0.9, 1.3))
         model = model.replace(theta=theta)
         best = amlib.solve(model)
