@@ -113,10 +113,10 @@ def _read_table(path: Path, number: int, everyone: list[Assignment]) -> History:
         if row["status"] == UNMATCHED and not row["id"]:
             table.unmatched.append(row["file"])
             continue
-        if not row["status"]:
+        student = find_id(row["id"], assignments)
+        if student is None and not row["status"]:
             continue  # The lecturer added a row, such as one of averages.
         where = f"row {line} of {path}"
-        student = find_id(row["id"], assignments)
         if student is None or student in seen:
             raise ModelError(f"The id {row['id']!r} in {where} is unknown or repeated.")
         seen.add(student)

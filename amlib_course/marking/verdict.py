@@ -82,6 +82,8 @@ def judge(facts: str, names: dict[str, Any]) -> Verdict:
 
 def stopped_with(kind: str, message: str) -> str:
     """Feedback, in one short line, on an error in the student's code."""
+    if kind == "_IncompleteInputError":  # Newer Pythons' own name, as for an unclosed bracket.
+        kind = "SyntaxError"
     printable = "".join(each if each.isprintable() else " " for each in message)
     line = " ".join(f"{kind}: {printable}".split())
     return f"Your code stopped with {line[:_LONGEST_ERROR].rstrip('.')}."

@@ -190,7 +190,7 @@ def test_a_bad_override_is_refused_with_its_row(old_class, capsys, row):
 def test_a_table_that_was_settled_in_a_spreadsheet_counts(old_class):
     path = old_class / "marks/set1/marks.csv"
     text = path.read_text("utf-8-sig").replace("0012305,", "12305,").replace(",", ";")
-    text = text.replace("missing;0", "missing;6,5") + ";;;5,5\n"
+    text = text.replace("missing;0", ";6,5") + ";;;5,5\n"
     path.write_bytes(text.encode("cp932"))
     assert grades(old_class, "set1") == ["0", "10", "6.5"]
 
