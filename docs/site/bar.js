@@ -45,6 +45,16 @@ function typed(notebook) {
   return JSON.stringify(sources.filter(source => source.trim()));
 }
 
+/** Jupyter marks a notebook as saved even if more was typed while it was saving. */
+function saveLateEdits(context) {
+  let saving;
+  context.saveState.connect((_, state) => {
+    const now = typed(context.model.toJSON());
+    if (state === "started") saving = now;
+    else if (now !== saving) context.model.dirty = true;
+  });
+}
+
 /** The site's own version of a notebook, or null for one that the student made. */
 async function fetchLesson(path) {
   const address = "../files/" + path.split("/").map(encodeURIComponent).join("/");
@@ -128,6 +138,7 @@ await until(() => window.jupyterapp?.shell.currentWidget?.sessionContext);
 const {commands, serviceManager, shell} = window.jupyterapp;
 const {context, sessionContext} = shell.currentWidget;
 await context.ready;
+saveLateEdits(context);
 followKernel(sessionContext);
 enable("download", () => download(context));
 enable("run", async () => {

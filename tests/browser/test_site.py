@@ -88,7 +88,7 @@ def test_an_edit_survives_a_reload_and_a_release_and_a_clean_copy(lesson, releas
     assert EDIT in sources(nbformat.read(download.value.path(), as_version=4))
 
     lesson.press("Clean copy")
-    expect(page.get_by_text("A new paragraph.")).to_be_attached()
+    expect(page.get_by_text("A new paragraph.").first).to_be_attached()
     kept = lesson.notice.get_by_role("link").evaluate("link => link.href")
     lesson.wait_until_saved()
     lesson.reload()
@@ -102,7 +102,7 @@ def test_a_lesson_that_was_never_edited_follows_a_release(lesson, release):
     page.evaluate("() => jupyterapp.shell.currentWidget.context.save()")
     release("A new paragraph.")
     lesson.reload()
-    expect(page.get_by_text("A new paragraph.")).to_be_attached()
+    expect(page.get_by_text("A new paragraph.").first).to_be_attached()
     expect(lesson.notice).to_be_hidden()
 
 
