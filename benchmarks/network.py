@@ -17,6 +17,9 @@ from scipy import sparse
 from scipy.optimize import linprog
 
 import amlib
+from amlib.practice.network.budget import Budget
+from amlib.practice.network.inventory import read_inventory
+from amlib.practice.network.plan import NetworkPlan
 
 sys.path.insert(0, str(Path(__file__).parents[1] / "tests" / "support"))
 from network_oracles import JointProblem, linear_programme, port_family, programme_value
@@ -37,6 +40,15 @@ def timed_plan(size, share=5):
     plan = amlib.plan_network(inventory, PORT, budget=budget, progress=size > 10_000)
     assert plan.actions["cost"].sum() <= budget
     return time.process_time() - start, plan
+
+
+def timed_bound(inventory, budget):
+    """Seconds for what the programme gives: a plan with no limits compared by simulation."""
+    start = time.process_time()
+    NetworkPlan(
+        read_inventory(inventory, PORT), Budget(np.array([budget]), PORT.discount), setting=0
+    )
+    return time.process_time() - start
 
 
 def value():
@@ -84,8 +96,8 @@ def towns():
 def exact():
     """Two bridges as one Markov decision process: the plan and the bound against its optimum."""
     shares = []
-    for seed in range(8):
-        inventory, budget = small_town(2, seed, 100)
+    for seed in range(5):
+        inventory, budget = small_town(2, seed, 60)
         joint = JointProblem(inventory, BRIDGE)
         optima = {None: [joint.optimum([budget])] * 2}
         optima[0] = joint.optimum_with_fund(budget, 0, 12 * budget, points=400)
@@ -113,7 +125,9 @@ def split_programme(inventory, model, budgets, periods):
     flow = sparse.kron(identity(periods), now) + sparse.kron(identity(periods, k=-1), before)
     cost = np.tile(model.cost[tuple(moves.T)], economies)
 
-    rewards, spending, starts = [], [], np.zeros((len(inventory), flow.shape[0]))
+    rewards, spending, too_dear = [], [], []
+    starts = np.zeros((len(inventory), flow.shape[0]))
+    money = np.take(budgets, np.arange(periods), mode="clip")
     for row, start in zip(inventory.itertuples(), starts):
         start[(row.economy - 1) * conditions + row.condition - 1] = 1
         paid, theta = cost * row.cost_scale, np.full(size, row.theta)
@@ -122,7 +136,10 @@ def split_programme(inventory, model, budgets, periods):
         reward = np.outer(model.discount ** np.arange(periods), each)
         reward[-1, -size:] = model.discount**periods * theta
         rewards.append(reward.ravel())
-        spending.append(sparse.kron(identity(periods), [np.r_[paid, np.zeros(2 * size)]]))
+        costs = np.r_[paid, np.zeros(2 * size)]
+        spending.append(sparse.kron(identity(periods), [costs]))
+        too_dear.append((costs > money[:, None]).ravel())
+    most = np.where(np.concatenate(too_dear), 0, np.inf)
     flows = sparse.kron(identity(len(inventory)), flow, format="csr")
     flows.eliminate_zeros()
     return {
@@ -130,16 +147,17 @@ def split_programme(inventory, model, budgets, periods):
         "A_eq": flows,
         "b_eq": starts.ravel(),
         "A_ub": sparse.hstack(spending, format="csr"),
-        "b_ub": np.take(budgets, np.arange(periods), mode="clip"),
+        "b_ub": money,
+        "bounds": np.column_stack([np.zeros(len(most)), most]),
     }
 
 
 def highs(patience=150):
     """HiGHS's two methods on two forms of the programme of 60 periods, each stopped when it has
     had `patience` times our time. Building the programme is not counted against it."""
-    ours = median(timed_plan(20)[0] for _ in range(5))
-    print(f"N = 20: plan_network, for all time, {ours:.2f} s")
     inventory, budget = family(20, 5)
+    ours = median(timed_bound(inventory, budget) for _ in range(5))
+    print(f"N = 20: the bound, {ours:.2f} s; the whole plan, {timed_plan(20)[0]:.2f} s")
     for form, method in product((split_programme, linear_programme), ("highs-ipm", "highs-ds")):
         programme = form(inventory, PORT, [budget], periods=60)
         start = time.process_time()

@@ -49,8 +49,7 @@ def excess(spending: Floats, budget: Floats) -> Floats:
 def choose(options: Options, money: Floats, retry: bool = True) -> tuple[Ints, Floats]:
     """The actions, and in each run the gain per unit spent of the best step that was refused.
 
-    `money` is what each run may spend.
-    Every facility starts at its cheapest action, and stays there if even those pass the budget.
+    Every facility starts at its cheapest action, and stays there if those pass the run's `money`.
     Steps to dearer actions are then bought in order of gain per unit spent. With `retry`, where a
     large step is refused, the choice is made again with that one bought first; the better is kept.
     """

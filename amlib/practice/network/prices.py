@@ -124,7 +124,8 @@ def find_prices(
         imbalance = axes.imbalance(prices, np.where(limited, money - spending, 0))
         if imbalance > 10 * tolerance and not warmed:
             # High prices magnify costs, so the search stalled on corners that were still sharp.
-            temperature, warmed = _TEMPERATURE * (charged / spent if spent else 1), True
+            temperature = _TEMPERATURE * (charged / spent if spent else 1)
+            warmed = True
         elif exact - reached > tolerance:
             temperature /= 4
         elif imbalance <= 10 * tolerance:
