@@ -133,7 +133,8 @@ def actions_over_time(done: Sweep, rows: pd.DataFrame, *, lang: str = "en") -> A
     ax.pcolormesh(
         *edges, table.to_numpy(float), cmap=ListedColormap(shades), vmin=0, vmax=2, **look
     )
-    settings = cases[names].astype(object).fillna("None").itertuples(index=False)
+    given = cases[names].astype(object)
+    settings = given.where(given.notna(), "None").itertuples(index=False)
     ax.set_yticks(range(len(cases)), [style.plain("; ".join(map(in_full, x))) for x in settings])
     ax.xaxis.set_major_locator(MaxNLocator(integer=True))
     titles = axis_titles(done, lang)
