@@ -15,6 +15,7 @@ dependencies:
   - openpyxl>=3.1.2
   - pandas>=2.2.2
   - papermill>=2.6
+  - polib>=1.2
   - psutil>=6.0
   - pyyaml>=6.0.1
   - scipy>=1.13
