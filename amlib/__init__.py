@@ -26,9 +26,10 @@ from amlib.version import __version__ as __version__
 # outside the helper library until it is asked for.
 if TYPE_CHECKING:
     from amlib import plots as plots
-    from amlib.practice.estimation.demand import DemandFit, fit_demand
-    from amlib.practice.estimation.hazard import fit_hazard
-    from amlib.practice.estimation.hazard_fit import HazardFit
+    from amlib.practice.estimation.demand.fit import fit_demand
+    from amlib.practice.estimation.demand.result import DemandFit
+    from amlib.practice.estimation.hazard.fit import fit_hazard
+    from amlib.practice.estimation.hazard.result import HazardFit
     from amlib.practice.model_files.models import load_model, save_model
     from amlib.practice.network.plan import NetworkPlan, plan_network
     from amlib.practice.report.page import write_report
@@ -41,10 +42,10 @@ else:
         __name__,
         {
             "plots": "amlib.plots",
-            "DemandFit": "amlib.practice.estimation.demand",
-            "fit_demand": "amlib.practice.estimation.demand",
-            "fit_hazard": "amlib.practice.estimation.hazard",
-            "HazardFit": "amlib.practice.estimation.hazard_fit",
+            "DemandFit": "amlib.practice.estimation.demand.result",
+            "fit_demand": "amlib.practice.estimation.demand.fit",
+            "fit_hazard": "amlib.practice.estimation.hazard.fit",
+            "HazardFit": "amlib.practice.estimation.hazard.result",
             "load_model": "amlib.practice.model_files.models",
             "save_model": "amlib.practice.model_files.models",
             "NetworkPlan": "amlib.practice.network.plan",

@@ -78,6 +78,14 @@ def test_a_room_reads_no_other_rooms_underscored_names(module):
         assert not {name for other in MODULES for name in own(other)} & private
 
 
+@pytest.mark.parametrize(("subject", "other"), [("hazard", "demand"), ("demand", "hazard")])
+def test_the_two_fits_do_not_import_each_other(subject, other):
+    modules = [each for each in MODULES if each.parts[1:3] == ("estimation", subject)]
+    assert modules
+    for module in modules:
+        assert ["estimation", other] not in [name[2:4] for name in imported(module)], module
+
+
 def test_the_helper_library_and_the_mathematics_do_not_touch_the_disk():
     for module in MODULES:
         if room(module.parts) in (*HELPER_LIBRARY, "estimation", "risk"):

@@ -12,7 +12,7 @@ from amlib.errors import ModelError
 from amlib.model import Model
 
 if TYPE_CHECKING:
-    from amlib.practice.estimation.demand import DemandFit
+    from amlib.practice.estimation.demand.result import DemandFit
 
 BENEFIT_OPTIONS = ("benefit_per_unit", "benefit_base", "keep_benefits")
 FIT_OPTIONS = (
@@ -71,8 +71,8 @@ def check(options: argparse.Namespace) -> None:
 
 
 def run(series: pd.DataFrame, model: Model | None, options: argparse.Namespace) -> Fitted:
-    from amlib.practice.estimation.demand import fit_demand
-    from amlib.practice.estimation.demand_model import demand_states
+    from amlib.practice.estimation.demand.fit import fit_demand
+    from amlib.practice.estimation.demand.model import demand_states
     from amlib.practice.estimation.summary import format_number
 
     given = {name: vars(options)[name] for name in FIT_OPTIONS if vars(options)[name] is not None}

@@ -16,7 +16,7 @@ from amlib.model import Model
 from amlib.practice.tables.cells import name_key
 
 if TYPE_CHECKING:
-    from amlib.practice.estimation.hazard_fit import HazardFit
+    from amlib.practice.estimation.hazard.result import HazardFit
 
 EXAMPLES = (
     "amlib fit decks.csv --id bridge --time year --condition deck --order 9,8,7,6,5+4+3",
@@ -88,7 +88,7 @@ def check(options: argparse.Namespace) -> None:
 
 
 def run(records: pd.DataFrame, model: Model | None, options: argparse.Namespace) -> Fitted:
-    from amlib.practice.estimation.hazard import fit_hazard
+    from amlib.practice.estimation.hazard.fit import fit_hazard
 
     given = {name: vars(options)[name] for name in PASSED_ON if vars(options)[name] is not None}
     values = _values(options.at or [])

@@ -7,8 +7,8 @@ from matplotlib.ticker import MaxNLocator, StrMethodFormatter
 
 from amlib.errors import require_type
 from amlib.plots import style
-from amlib.practice.estimation.demand import DemandFit
-from amlib.practice.estimation.hazard_fit import HazardFit
+from amlib.practice.estimation.demand.result import DemandFit
+from amlib.practice.estimation.hazard.result import HazardFit
 
 _MOST_MOVES = 45
 _MOST_LEVELS = 9

@@ -23,7 +23,7 @@ from scipy import sparse
 
 from amlib.errors import ModelError, warn
 from amlib.model import Model
-from amlib.practice.estimation.demand_draws import DemandDraws
+from amlib.practice.estimation.demand.draws import DemandDraws
 from amlib.practice.records.steps import as_list
 from amlib.practice.tables.disk import write_atomically
 from amlib.practice.tables.text import MEGABYTE, read_bytes

@@ -7,8 +7,8 @@ from typing import Any
 from amlib import fields
 from amlib.errors import ModelError, require_type, warn
 from amlib.model import Model
-from amlib.practice.estimation.demand_draws import DemandDraws
-from amlib.practice.estimation.demand_fit import DemandFit
+from amlib.practice.estimation.demand.draws import DemandDraws
+from amlib.practice.estimation.demand.result import DemandFit
 
 DEMAND_DRAWS = 200
 DEMAND_SEED = 20_061  # not one that a user would pick for wear, so that the two are independent

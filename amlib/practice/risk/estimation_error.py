@@ -13,8 +13,8 @@ from amlib.analysis.path import theta_path
 from amlib.errors import ModelError, NotApplicableError, warn
 from amlib.fields import Floats
 from amlib.model import Model, require_model, state_table
-from amlib.practice.estimation.demand_draws import DemandDraws
-from amlib.practice.estimation.demand_fit import DemandFit
+from amlib.practice.estimation.demand.draws import DemandDraws
+from amlib.practice.estimation.demand.result import DemandFit
 from amlib.practice.risk.drawn_models import drawn_models
 from amlib.solvers.iteration import evaluate, solve
 from amlib.solvers.solution import Solution, is_optimal, side_by_side

@@ -9,7 +9,7 @@ from scipy.signal import lfilter
 from scipy.stats import norm
 
 import amlib
-from amlib.practice.estimation.demand_model import benefit_at
+from amlib.practice.estimation.demand.model import benefit_at
 
 pytestmark = pytest.mark.slow
 

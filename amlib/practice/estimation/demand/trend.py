@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from amlib.errors import ModelError, warn
-from amlib.practice.estimation.regression import Regression
+from amlib.practice.estimation.demand.regression import Regression
 from amlib.practice.estimation.summary import format_number
 
 # A trend is real if its 98% posterior interval leaves out 0. Of series with no trend and ρ up to

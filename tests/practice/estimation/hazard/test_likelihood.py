@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 from scipy.linalg import expm
 
-from amlib.practice.estimation.likelihood import (
+from amlib.practice.estimation.hazard.likelihood import (
     Block,
     log_likelihood,
     log_probability,

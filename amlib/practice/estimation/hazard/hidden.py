@@ -3,11 +3,11 @@
 import numpy as np
 import pandas as pd
 
-from amlib.practice.estimation.goodness_of_fit import unlike
-from amlib.practice.estimation.hazard_design import Design, Estimate
-from amlib.practice.estimation.hazard_exact import exits_and_exposure
-from amlib.practice.estimation.hidden_markov import expected_pairs, history_blocks
-from amlib.practice.estimation.rating_errors import RatingErrorModel
+from amlib.practice.estimation.hazard.design import Design, Estimate
+from amlib.practice.estimation.hazard.exact import exits_and_exposure
+from amlib.practice.estimation.hazard.goodness_of_fit import unlike
+from amlib.practice.estimation.hazard.hidden_markov import expected_pairs, history_blocks
+from amlib.practice.estimation.hazard.rating_errors import RatingErrorModel
 from amlib.practice.records.histories import pairs_within_histories
 from amlib.practice.records.inspections import Inspections
 from amlib.practice.records.pairs import Pairs

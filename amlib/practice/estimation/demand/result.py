@@ -9,17 +9,17 @@ import pandas as pd
 from amlib.fields import generator
 from amlib.model import Model
 from amlib.practice.estimation.arguments import draw_count
-from amlib.practice.estimation.chains import (
+from amlib.practice.estimation.demand.chains import (
     Autoregression,
     Counts,
     FittedAutoregression,
     is_monotone,
 )
-from amlib.practice.estimation.demand_draws import DemandDraws
-from amlib.practice.estimation.demand_model import model_with_demand
-from amlib.practice.estimation.forecast import Outlook
+from amlib.practice.estimation.demand.draws import DemandDraws
+from amlib.practice.estimation.demand.forecast import Outlook
+from amlib.practice.estimation.demand.model import model_with_demand
+from amlib.practice.estimation.demand.trend import Trend
 from amlib.practice.estimation.summary import Summarised, format_number
-from amlib.practice.estimation.trend import Trend
 
 YEARS_SHOWN = 6
 

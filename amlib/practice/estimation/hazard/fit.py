@@ -8,11 +8,11 @@ import numpy as np
 import pandas as pd
 
 from amlib.errors import ModelError, warn
-from amlib.practice.estimation.hazard_check import contradictions
-from amlib.practice.estimation.hazard_exact import estimate_from_pairs
-from amlib.practice.estimation.hazard_fit import HazardFit
-from amlib.practice.estimation.hazard_hidden import FIRST_RATINGS, cannot_tell, estimate_with_errors
-from amlib.practice.estimation.hazard_plausibility import check_plausibility, signs_of_rating_errors
+from amlib.practice.estimation.hazard.contradictions import contradictions
+from amlib.practice.estimation.hazard.exact import estimate_from_pairs
+from amlib.practice.estimation.hazard.hidden import FIRST_RATINGS, cannot_tell, estimate_with_errors
+from amlib.practice.estimation.hazard.plausibility import check_plausibility, signs_of_rating_errors
+from amlib.practice.estimation.hazard.result import HazardFit
 from amlib.practice.records.inspections import read_inspections
 from amlib.practice.records.layout_options import Layout
 from amlib.practice.records.pairs import make_pairs, used_records

@@ -9,10 +9,10 @@ import pandas as pd
 
 from amlib.errors import ModelError, warn
 from amlib.fields import whole_number
-from amlib.practice.estimation.demand_check import unrelated_driver
-from amlib.practice.estimation.regression import MAX_PERSISTENCE, Regression
+from amlib.practice.estimation.demand.contradictions import unrelated_driver
+from amlib.practice.estimation.demand.regression import MAX_PERSISTENCE, Regression
+from amlib.practice.estimation.demand.trend import Trend, logarithm
 from amlib.practice.estimation.summary import format_number
-from amlib.practice.estimation.trend import Trend, logarithm
 
 HORIZON = 50
 MAX_HORIZON = 200

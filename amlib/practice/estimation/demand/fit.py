@@ -8,17 +8,17 @@ import pandas as pd
 
 from amlib.errors import ModelError, did_you_mean, warn
 from amlib.fields import whole_number
-from amlib.practice.estimation.chains import (
+from amlib.practice.estimation.demand.chains import (
     Counts,
     FittedAutoregression,
     count_moves,
     fit_autoregression,
 )
-from amlib.practice.estimation.demand_check import contradictions
-from amlib.practice.estimation.demand_fit import DemandFit as DemandFit
-from amlib.practice.estimation.forecast import STANDING_STILL, fit_driver, stated_growth
+from amlib.practice.estimation.demand.contradictions import contradictions
+from amlib.practice.estimation.demand.forecast import STANDING_STILL, fit_driver, stated_growth
+from amlib.practice.estimation.demand.result import DemandFit
+from amlib.practice.estimation.demand.trend import Trend, check_for_trend, time_trend
 from amlib.practice.estimation.summary import format_number
-from amlib.practice.estimation.trend import Trend, check_for_trend, time_trend
 from amlib.practice.records.series import read_series
 
 MIN_MOVES = 8

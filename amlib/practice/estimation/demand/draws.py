@@ -8,7 +8,7 @@ from scipy import sparse
 
 from amlib.errors import ModelError
 from amlib.model import Model
-from amlib.practice.estimation.demand_model import benefit_at, demand_states
+from amlib.practice.estimation.demand.model import benefit_at, demand_states
 
 
 @dataclass(frozen=True, eq=False, repr=False)

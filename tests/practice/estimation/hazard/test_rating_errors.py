@@ -12,7 +12,7 @@ from scipy.linalg import expm
 import amlib
 from amlib import ModelError, ModelWarning
 from amlib.cli import main
-from amlib.practice.estimation.hidden_markov import Tables, history_blocks, log_likelihood
+from amlib.practice.estimation.hazard.hidden_markov import Tables, history_blocks, log_likelihood
 from amlib.practice.records.histories import REPAIRED
 from amlib_course.records import (
     nebraska_counts,

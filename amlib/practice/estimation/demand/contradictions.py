@@ -3,9 +3,9 @@
 import numpy as np
 import pandas as pd
 
-from amlib.practice.estimation.regression import Regression
+from amlib.practice.estimation.demand.regression import Regression
+from amlib.practice.estimation.demand.trend import Trend
 from amlib.practice.estimation.summary import format_number
-from amlib.practice.estimation.trend import Trend
 
 # benchmarks/false_alarms.py measures how often these limits are passed by sound series.
 BREAK_CHANCE = 0.002  # that any one of the changes is so large

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from amlib.practice.estimation.hazard_design import Estimate
-from amlib.practice.estimation.likelihood import log_probability
+from amlib.practice.estimation.hazard.design import Estimate
+from amlib.practice.estimation.hazard.likelihood import log_probability
 from amlib.practice.records.inspections import Inspections
 from amlib.practice.records.pairs import Pairs
 

@@ -6,7 +6,7 @@ from statistics import NormalDist
 import numpy as np
 
 from amlib.errors import ConvergenceError
-from amlib.practice.estimation.hidden_markov import HistoryBlock, Tables, log_likelihood
+from amlib.practice.estimation.hazard.hidden_markov import HistoryBlock, Tables, log_likelihood
 
 SMALLEST_CHANCE = 1e-9  # 0 in effect, but every rating stays possible while the search goes on
 LARGEST_ERROR = 0.499  # past a half, the truth would be the less likely rating

@@ -6,7 +6,7 @@ import statsmodels.api as sm
 from scipy.signal import lfilter
 from scipy.stats import t as student
 
-from amlib.practice.estimation.regression import GRID, Regression
+from amlib.practice.estimation.demand.regression import GRID, Regression
 
 RNG = np.random.default_rng(5)
 YEARS = np.delete(np.arange(1990, 2016), [7, 15, 16])

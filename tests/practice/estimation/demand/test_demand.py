@@ -8,7 +8,7 @@ from scipy.signal import lfilter
 from scipy.stats import norm
 
 from amlib import ModelError, ModelWarning, fit_demand
-from amlib.practice.estimation.chains import nearest_monotone
+from amlib.practice.estimation.demand.chains import nearest_monotone
 from amlib_course.records import simulated_throughput
 
 MONTHLY = simulated_throughput()

@@ -5,9 +5,14 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
-from amlib.practice.estimation.hazard_design import Design, Estimate
-from amlib.practice.estimation.likelihood import Block, blocks_of, log_likelihood, log_probability
-from amlib.practice.estimation.maximise import maximise
+from amlib.practice.estimation.hazard.design import Design, Estimate
+from amlib.practice.estimation.hazard.likelihood import (
+    Block,
+    blocks_of,
+    log_likelihood,
+    log_probability,
+)
+from amlib.practice.estimation.hazard.maximise import maximise
 from amlib.practice.records.inspections import Inspections
 from amlib.practice.records.pairs import Pairs
 

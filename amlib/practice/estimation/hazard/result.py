@@ -13,10 +13,10 @@ from amlib.errors import ModelError, warn
 from amlib.fields import generator
 from amlib.model import Model
 from amlib.practice.estimation.arguments import draw_count, interval_length
-from amlib.practice.estimation.goodness_of_fit import describe_misfit
-from amlib.practice.estimation.hazard_design import Effect, Estimate
-from amlib.practice.estimation.hazard_model import require_suitable
-from amlib.practice.estimation.likelihood import transition_matrices
+from amlib.practice.estimation.hazard.design import Effect, Estimate
+from amlib.practice.estimation.hazard.goodness_of_fit import describe_misfit
+from amlib.practice.estimation.hazard.likelihood import transition_matrices
+from amlib.practice.estimation.hazard.suitability import require_suitable
 from amlib.practice.estimation.summary import Summarised
 from amlib.practice.records.account import describe_left_out
 from amlib.practice.records.covariates import replace_values
