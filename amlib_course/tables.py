@@ -1,5 +1,6 @@
 """Tables that read the same whatever the version of NumPy or pandas."""
 
+from collections.abc import Callable
 from numbers import Real
 from typing import Any
 
@@ -21,6 +22,13 @@ def show(table: Any, caption: str = "", digits: int | None = 2, axes: str = "mj"
     """
     if digits is None:
         digits = _decimals_needed(np.asarray(table, dtype=float))
+    display_table(table, caption, digits, axes, as_html)
+
+
+def display_table(
+    table: Any, caption: str, digits: int, axes: str, to_html: Callable[[str], str]
+) -> None:
+    """`show`, with the function that turns the text of each cell into HTML."""
     if isinstance(table, pd.Series):
         table = table.to_frame(table.name or "").T
     elif not isinstance(table, pd.DataFrame):
@@ -40,7 +48,7 @@ def show(table: Any, caption: str = "", digits: int | None = 2, axes: str = "mj"
 
     def line(cells: list[str], headings: int) -> str:
         return "".join(
-            f'<{tag} style="text-align:{"left" if left else "right"}">{as_html(cell)}</{tag}>'
+            f'<{tag} style="text-align:{"left" if left else "right"}">{to_html(cell)}</{tag}>'
             for n, (cell, left) in enumerate(zip(cells, words))
             for tag in ["th" if n < headings else "td"]
         )

@@ -11,6 +11,7 @@ import nbformat
 
 from amlib.practice.tables.disk import write_atomically
 from amlib.running.kernel import execute
+from amlib_course import places
 
 METADATA = {
     "kernelspec": {"display_name": "Python 3", "language": "python", "name": "python3"},
@@ -22,12 +23,21 @@ def refresh(path: Path) -> None:
     with tempfile.TemporaryDirectory() as scratch:
         notebook = execute(path.resolve(), {}, Path(scratch), None)
     notebook.metadata = nbformat.from_dict(METADATA)
-    for number, cell in enumerate(notebook.cells):
-        cell.id = f"cell-{number}"
+    name_cells(notebook, path)
+    for cell in notebook.cells:
         cell.metadata = {"tags": cell.metadata.tags} if cell.metadata.get("tags") else {}
         if cell.cell_type == "code":
             cell.outputs = joined_streams(cell.outputs)
     write_atomically(path, nbformat.writes(notebook) + "\n")
+
+
+def name_cells(notebook: nbformat.NotebookNode, path: Path) -> None:
+    """A lesson's cell is named for the items of the paper that it introduces, or else numbered."""
+    anchors = {}
+    if path.match(places.LESSONS) and path.parent.name != "solutions":
+        anchors = places.anchors_by_cell(notebook.cells)
+    for number, cell in enumerate(notebook.cells):
+        cell.id = "_".join(anchors.get(number, [f"cell-{number}"]))
 
 
 def joined_streams(outputs: list) -> list:

@@ -9,7 +9,8 @@ from IPython.display import display
 from amlib_course.accents import as_html
 from amlib_course.ledger import wording
 from amlib_course.ledger.claim import CORRECTED, FAILS, HOLDS, REMARK, VERDICTS
-from amlib_course.tables import show
+from amlib_course.places import with_links
+from amlib_course.tables import display_table, show
 
 _MARKS = {HOLDS: "✓", CORRECTED: "≈", FAILS: "✗", REMARK: "○"}
 _PART_NAMES = {
@@ -42,7 +43,7 @@ def show_slips(ledger: pd.DataFrame, caption: str) -> None:
         "in brief": slips["verdict"].map(_MARKS) + " " + slips["gist"],
         "affects a conclusion?": slips["touches"].map({True: "yes", False: "no"}),
     }
-    show(pd.DataFrame(table).reset_index(drop=True), caption)
+    display_table(pd.DataFrame(table).reset_index(drop=True), caption, 0, "", with_links)
 
 
 def show_claims(ledger: pd.DataFrame, part: str) -> None:
@@ -54,7 +55,7 @@ def show_claims(ledger: pd.DataFrame, part: str) -> None:
         lines += [f"    {label}: {text}" for label, text in notes]
         items = "".join(f"<li><i>{label}:</i> {as_html(text)}</li>" for label, text in notes)
         blocks.append(
-            f"<p><b>{verdict}</b> · <b>{as_html(row.place)}</b> · <code>{row.Index}</code>"
+            f"<p><b>{verdict}</b> · <b>{with_links(row.place)}</b> · <code>{row.Index}</code>"
             f"<br>{as_html(row.statement)}</p><ul>{items}</ul>"
         )
     _display("\n".join(blocks), lines)
@@ -63,7 +64,9 @@ def show_claims(ledger: pd.DataFrame, part: str) -> None:
 def show_wording(*, scan: bool) -> None:
     """The slips of wording that are the authors', or those that may be the scan's."""
     slips = wording.SCAN if scan else wording.AUTHORS
-    items = "\n".join(f"<li><b>{as_html(place)}.</b> {as_html(text)}</li>" for place, text in slips)
+    items = "\n".join(
+        f"<li><b>{with_links(place)}.</b> {as_html(text)}</li>" for place, text in slips
+    )
     _display(f"<ul>{items}</ul>", [f"{place}. {text}" for place, text in slips])
 
 

@@ -15,6 +15,7 @@ sys.path.insert(0, str(Path(__file__).parent))
 project, release = "amlib", amlib.__version__
 copyright = "2026, the amlib contributors"
 extensions = [
+    "anchors",
     "lesson_pages",
     "myst_nb",
     "sphinx.ext.autodoc",
