@@ -9,10 +9,12 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from amlib import fields, labels
+from amlib import fields, labels, lazy
 from amlib.errors import ModelError, NotApplicableError, did_you_mean, warn
 from amlib.fields import Floats
 from amlib.model import Model, require_model
+
+__getattr__, __dir__ = lazy.on_first_use(__name__, lazy.OUTER_BUILDERS)
 
 _PART_KEYS = ("cost", "deterioration", "condition_names")
 # A part's name heads a column of `Solution.to_frame` and of `simulate`, beside these.
@@ -193,16 +195,6 @@ def with_forecast(model: Model, benefit: Any) -> Model:
         theta=np.tile(theta, periods) if isinstance(theta, np.ndarray) else theta,
         economy_names=_product([pd.DataFrame({"period": now + 1}), demand]),
     )
-
-
-def forecast_periods(model: Model) -> int:
-    """How many periods the economic states run through: 1 where there is no forecast."""
-    names = model.economy_names
-    if not isinstance(names, pd.MultiIndex) or names.names[0] != "period" or names.nlevels < 2:
-        return 1
-    count = len(names.unique(0))
-    in_blocks = np.arange(1, count + 1).repeat(len(names) // count)
-    return count if np.array_equal(names.get_level_values(0), in_blocks) else 1
 
 
 def with_parts(model: Model, parts: Mapping[str, Any], *, setup_cost: float = 0) -> Model:

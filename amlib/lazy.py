@@ -5,6 +5,14 @@ from collections.abc import Callable
 from importlib import import_module
 from typing import Any
 
+# Released under modules of the helper library, but kept in the outer rooms that they serve.
+OUTER_PLOTS = {
+    "demand_fit": "amlib.practice.estimation.plots",
+    "hazard_fit": "amlib.practice.estimation.plots",
+    "tornado": "amlib.practice.risk.tornado",
+}
+OUTER_BUILDERS = {"forecast_periods": "amlib.practice.extensions"}
+
 
 def on_first_use(
     package: str, homes: dict[str, str]

@@ -12,7 +12,7 @@ import pandas as pd
 from scipy import sparse
 
 from amlib import fields, labels
-from amlib.errors import ModelError, NotApplicableError, did_you_mean, require_type
+from amlib.errors import ModelError, did_you_mean, require_type
 from amlib.fields import Flags, Floats
 
 
@@ -217,15 +217,6 @@ def require_model(value: object, caller: str) -> None:
 def theta_varies(model: Model) -> bool:
     """Whether Θ differs between economic states."""
     return model.theta is not None and bool(np.ptp(model.theta) > 0)
-
-
-def require_one_theta(model: Model, advice: str) -> None:
-    """Refuse to set one Θ where it would erase the differences that the model is about."""
-    if theta_varies(model):
-        raise NotApplicableError(
-            "This model has a different Θ in different states, so there is no one theta to set. "
-            + advice
-        )
 
 
 def without_moves(model: Model) -> Flags:

@@ -17,6 +17,7 @@ import amlib
 from amlib import labels, plots
 from amlib.builders import with_repair_cost
 from amlib.plots import style, ticks
+from amlib.practice.report.images import rendered
 from amlib_course.drawings.legends import share_legend
 
 NO_KERNEL = "Run this notebook in JupyterLab, and the sliders appear here."
@@ -144,7 +145,7 @@ class Explorer:
             # Jupyter hides an error raised here, and the old picture would pass for the new.
             self.picture.layout.visibility, text = "hidden", str(error)
         else:
-            self.picture.value = style.rendered(figure, "png")
+            self.picture.value = rendered(figure, "png")
             self.picture.layout.visibility, text = "visible", self._in_words(figure.axes[2])
         self.summary.value = escape(text)
 

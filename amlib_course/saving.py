@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from amlib.plots import style
+from amlib.practice.report.images import rendered
 from amlib.practice.tables.disk import write_atomically
 
 
@@ -21,7 +22,7 @@ def save_figure(drawing: Any, name: str, folder: str | Path | None) -> None:
         return
     _round_off_noise(figure)
     for kind in ("png", "svg"):
-        write_atomically(Path(folder, f"{name}.{kind}"), style.rendered(figure, kind))
+        write_atomically(Path(folder, f"{name}.{kind}"), rendered(figure, kind))
     if len(plotted := style.numbers(figure)):
         save_table(plotted, name, folder)
 

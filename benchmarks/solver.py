@@ -106,7 +106,7 @@ def largest():
 
 def draw(table):
     from amlib.plots import style
-    from amlib.plots.style import rendered
+    from amlib.practice.report.images import rendered
 
     ax = style.axes(None)
     names = {"amlib": "amlib", "QuantEcon": "QuantEcon", "MdpSolver": "mdpsolver"}

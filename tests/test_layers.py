@@ -13,9 +13,18 @@ import amlib
 PACKAGE = Path(amlib.__file__).parent
 MODEL = ("version", "lazy", "errors", "fields", "labels", "model", "builders")
 HELPER_LIBRARY = (*MODEL, "solvers", "analysis", "plots")
-PRACTICE = ("tables", "records", "estimation", "model_files", "risk", "network", "report")
+PRACTICE = (
+    "extensions",
+    "tables",
+    "records",
+    "estimation",
+    "model_files",
+    "risk",
+    "network",
+    "report",
+)
 # A room may import from itself and from those before it. `files` only forwards a released path.
-ROOMS = (*HELPER_LIBRARY, *PRACTICE, "running", "cli", "files")
+ROOMS = (*HELPER_LIBRARY, "extensions", *PRACTICE, "running", "cli", "files")
 DISK = {"open", "read_text", "read_bytes", "write_text", "write_bytes", "read_csv"}
 MODULES = [
     path.relative_to(PACKAGE).with_suffix("")
@@ -107,16 +116,26 @@ def test_plots_come_with_a_plain_import_and_bring_nothing_else():
     assert "amlib.plots" in loaded and "amlib.practice" not in loaded
 
 
+def test_plots_name_no_outer_room():
+    for path in (PACKAGE / "plots").glob("*.py"):
+        assert "amlib.practice" not in path.read_text("utf-8"), path.name
+
+
 @pytest.mark.parametrize("package", [amlib, amlib.plots], ids=lambda package: package.__name__)
-def test_lazy_names_are_listed_and_are_the_same_for_python_and_for_editors(package):
+def test_lazy_names_are_listed(package):
     assert set(package.__all__) <= set(dir(package))
+    for name in package.__all__:
+        assert getattr(package, name).__name__ == name
+    with pytest.raises(AttributeError, match="no_such_name"):
+        package.no_such_name  # noqa: B018
+
+
+def test_lazy_names_are_the_same_for_python_and_for_editors():
     declared = {
         alias.name: node.module
-        for node in ast.walk(ast.parse(Path(package.__file__).read_text("utf-8")))
+        for node in ast.walk(ast.parse(Path(amlib.__file__).read_text("utf-8")))
         if isinstance(node, ast.ImportFrom)
         for alias in node.names
     }
-    for name in package.__all__:
-        assert getattr(package, name) is getattr(__import__(declared[name], fromlist=[name]), name)
-    with pytest.raises(AttributeError, match="no_such_name"):
-        package.no_such_name  # noqa: B018
+    for name in amlib.__all__:
+        assert getattr(amlib, name) is getattr(__import__(declared[name], fromlist=[name]), name)

@@ -79,7 +79,7 @@ def write(fitted: Fitted, original: Model | None, options: Namespace, warnings: 
 def _picture(fitted: Fitted, suffix: str) -> bytes:
     import matplotlib.pyplot as plt
 
-    from amlib.plots.style import rendered
+    from amlib.practice.report.images import rendered
 
     figure = fitted.plot().figure
     picture = rendered(figure, suffix[1:])

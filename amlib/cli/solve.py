@@ -8,9 +8,9 @@ import numpy as np
 import pandas as pd
 
 from amlib import labels
-from amlib.builders import forecast_periods
 from amlib.cli.theta import add_theta_option, with_theta
 from amlib.model import Model, state_words
+from amlib.practice.extensions import forecast_periods
 from amlib.practice.model_files.models import load_model
 from amlib.practice.report.forecast import present_economies
 from amlib.solvers.iteration import solve

@@ -3,7 +3,8 @@
 import argparse
 
 from amlib.errors import ModelError
-from amlib.model import Model, require_one_theta
+from amlib.model import Model
+from amlib.practice.extensions import require_one_theta
 from amlib.practice.model_files.model_format import not_a_number, number_in
 from amlib.practice.tables.cells import tidy
 

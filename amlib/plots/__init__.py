@@ -1,7 +1,5 @@
 """Plots. Each takes an optional `ax` and `lang` ("en" or "ja"), and returns its axes."""
 
-from typing import TYPE_CHECKING
-
 from amlib import lazy
 from amlib.plots.bars import comparison, value_split
 from amlib.plots.lives import life
@@ -9,20 +7,7 @@ from amlib.plots.path import coordination, critical_theta, life_path, policy_pat
 from amlib.plots.policies import policy
 from amlib.plots.style import numbers
 
-# Editors and mypy read the first branch. Python takes the second, and so loads nothing
-# outside the helper library until it is asked for.
-if TYPE_CHECKING:
-    from amlib.practice.estimation.plots import demand_fit, hazard_fit
-    from amlib.practice.risk.tornado import tornado
-else:
-    __getattr__, __dir__ = lazy.on_first_use(
-        __name__,
-        {
-            "demand_fit": "amlib.practice.estimation.plots",
-            "hazard_fit": "amlib.practice.estimation.plots",
-            "tornado": "amlib.practice.risk.tornado",
-        },
-    )
+__getattr__, __dir__ = lazy.on_first_use(__name__, lazy.OUTER_PLOTS)
 
 __all__ = [
     "comparison",

@@ -1,6 +1,5 @@
 """The one figure style, in English or Japanese. Nothing here changes rcParams."""
 
-import io
 import re
 from collections.abc import Callable, Sequence
 from functools import cache
@@ -8,7 +7,6 @@ from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
 
-import matplotlib
 import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
@@ -192,12 +190,3 @@ def _japanese_font() -> str:
     path = next(Path(spec.origin).parent.rglob("*.ttf"))
     font_manager.fontManager.addfont(path)
     return font_manager.FontProperties(fname=path).get_name()
-
-
-def rendered(figure: Any, kind: str) -> bytes:
-    """A figure as "png" or "svg", free of dates, version numbers and random ids."""
-    stamps = {"png": {"Software": None}, "svg": {"Date": None, "Creator": None}}[kind]
-    image = io.BytesIO()
-    with matplotlib.rc_context({"svg.hashsalt": "amlib"}):
-        figure.savefig(image, format=kind, dpi=150, metadata=stamps, facecolor="white")
-    return image.getvalue()

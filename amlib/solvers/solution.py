@@ -11,7 +11,7 @@ import pandas as pd
 
 from amlib import fields, labels
 from amlib.errors import ConvergenceError, NotApplicableError, require_type
-from amlib.fields import Flags, Floats, Ints
+from amlib.fields import Floats, Ints
 from amlib.model import Model, first_state, state_labels, state_position, state_table
 from amlib.solvers.accuracy import ADVICE, LOOSEST
 from amlib.solvers.bellman import TIE, Bellman
@@ -199,14 +199,6 @@ def gain_over(base: Solution, other: Solution) -> Floats:
     gain = other.value_array - base.value_array
     noise = base.error_bounds.to_numpy() + other.error_bounds.to_numpy()
     return np.where(np.abs(gain) > noise, gain, 0.0)
-
-
-def is_optimal(optimum: Solution, policy: Ints) -> Flags:
-    """Where taking the policy's action once, and the best ones after it, loses at most a tie."""
-    bellman, value, best = Bellman(optimum.model), optimum.value_array, optimum.policy_array
-    post_value = bellman.post_decision_value(value)
-    loss = bellman.policy_operator(post_value, best) - bellman.policy_operator(post_value, policy)
-    return loss <= TIE * (bellman.state_scale(value, best) + bellman.smallest_amount)
 
 
 def side_by_side(tables: dict[str, pd.DataFrame]) -> str:

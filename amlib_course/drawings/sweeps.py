@@ -11,9 +11,9 @@ from matplotlib.patches import Patch
 from matplotlib.text import Text
 from matplotlib.ticker import MaxNLocator
 
-from amlib.builders import forecast_periods
 from amlib.errors import ModelError, did_you_mean
 from amlib.plots import style, ticks
+from amlib.practice.extensions import forecast_periods
 from amlib.running.sweep import Sweep
 from amlib.solvers.iteration import evaluate
 from amlib.solvers.solution import CONVERT, LEAVE, REPAIR, Solution

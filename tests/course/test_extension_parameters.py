@@ -5,7 +5,7 @@ import pytest
 from notebook_runner import run_notebook
 from numpy.testing import assert_allclose
 
-from amlib.plots.style import rendered
+from amlib.practice.report.images import rendered
 
 pytestmark = pytest.mark.slow
 

@@ -7,7 +7,7 @@ from oracles import PERPETUAL, PORT, linear_programme, policy_value, reference
 
 import amlib
 from amlib import plots
-from amlib.plots.style import rendered
+from amlib.practice.report.images import rendered
 from amlib_course.checking import find_judge
 from amlib_course.drawings import shape
 

@@ -11,7 +11,7 @@ from scipy.optimize import linprog
 
 import amlib
 from amlib import plots
-from amlib.plots.style import rendered
+from amlib.practice.report.images import rendered
 from amlib_course import check
 from amlib_course.checking import find_judge
 from amlib_course.drawings import shape

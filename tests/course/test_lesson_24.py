@@ -9,7 +9,7 @@ from oracles import linear_programme, policy_value
 
 import amlib
 from amlib import plots
-from amlib.plots.style import rendered
+from amlib.practice.report.images import rendered
 
 pytestmark = pytest.mark.slow
 NAME = "24_shared_demand"

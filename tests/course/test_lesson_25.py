@@ -10,7 +10,7 @@ from scipy.optimize import linprog
 
 import amlib
 from amlib import plots
-from amlib.plots.style import rendered
+from amlib.practice.report.images import rendered
 from amlib_course import inspection
 
 pytestmark = pytest.mark.slow

@@ -6,7 +6,7 @@ from notebook_runner import run_notebook
 from oracles import linear_programme
 
 import amlib
-from amlib.plots.style import rendered
+from amlib.practice.report.images import rendered
 
 pytestmark = [pytest.mark.slow, pytest.mark.filterwarnings("error::UserWarning")]
 # How many figures each lesson saves, and where it keeps the value function that it found.

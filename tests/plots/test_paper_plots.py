@@ -7,7 +7,7 @@ from oracles import PERPETUAL, flat, reference
 
 import amlib
 from amlib import plots
-from amlib.plots.style import rendered
+from amlib.practice.report.images import rendered
 
 pytestmark = pytest.mark.filterwarnings("error::UserWarning")  # a missing glyph, a collapsed layout
 SOLVERS = {"integrated": amlib.solve, "independent": amlib.solve_independent}

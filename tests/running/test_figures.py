@@ -12,7 +12,7 @@ from matplotlib.figure import Figure
 import amlib
 from amlib import plots
 from amlib.cli import main
-from amlib.plots.style import rendered
+from amlib.practice.report.images import rendered
 from amlib_course import save_figure
 
 pytestmark = pytest.mark.slow

@@ -11,7 +11,8 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 import amlib
 from amlib.practice.risk.critical_theta import critical_theta_at
-from amlib.solvers.solution import gain_over, is_optimal
+from amlib.practice.risk.estimation_error import is_optimal
+from amlib.solvers.solution import gain_over
 
 PORT = amlib.port_case(theta=60)
 # With 7 copies of each economic state the port has 175 states, and is solved iteratively.

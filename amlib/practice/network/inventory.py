@@ -9,10 +9,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from amlib.builders import forecast_periods
 from amlib.errors import ModelError, NotApplicableError, warn
 from amlib.fields import MAX_MONEY, Flags, Floats, Ints
 from amlib.model import Model, require_model, state_words, theta_varies, without_moves
+from amlib.practice.extensions import forecast_periods
 from amlib.practice.network.closing_rules import cannot_be_run, checked_amount, kept_rows
 from amlib.practice.network.fleet import Fleet, Kind
 from amlib.practice.records.amounts import refuse_marks

@@ -8,9 +8,9 @@ import numpy as np
 import pandas as pd
 
 from amlib import fields
-from amlib.builders import forecast_periods
 from amlib.errors import ModelError, warn
 from amlib.fields import Floats, Ints
+from amlib.practice.extensions import forecast_periods
 from amlib.practice.network import closure
 from amlib.practice.network.budget import Budget, checked_budget
 from amlib.practice.network.fleet import Terms, schedule_of

@@ -18,8 +18,8 @@ import numpy as np
 from scipy.optimize import Bounds, minimize
 from scipy.special import entr
 
-from amlib.builders import forecast_periods
 from amlib.fields import Floats, Ints
+from amlib.practice.extensions import forecast_periods
 from amlib.practice.network.budget import Budget, period_weights
 from amlib.practice.network.fleet import BatchedBellman, Fleet, Terms, schedule_of
 from amlib.practice.network.inventory import Network

@@ -12,9 +12,9 @@ import pandas as pd
 from amlib.analysis.assumptions import check_assumptions
 from amlib.analysis.options import option_values
 from amlib.analysis.path import theta_path
-from amlib.builders import forecast_periods
 from amlib.errors import ModelError, NotApplicableError
 from amlib.model import Model, state_position, theta_varies, without_moves
+from amlib.practice.extensions import forecast_periods
 from amlib.practice.report import rules
 from amlib.practice.report.absent import absent
 from amlib.practice.report.forecast import present_economies, spells

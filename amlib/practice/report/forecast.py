@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 
 from amlib import labels
-from amlib.builders import forecast_periods
 from amlib.model import Model
+from amlib.practice.extensions import forecast_periods
 from amlib.practice.report.wording import States, pick, span
 
 

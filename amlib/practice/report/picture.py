@@ -7,6 +7,7 @@ from matplotlib.figure import Figure
 from amlib import plots
 from amlib.model import Model
 from amlib.plots import style
+from amlib.practice.report.images import rendered
 from amlib.practice.report.wording import Money, pick
 
 
@@ -26,4 +27,4 @@ def coordination_picture(model: Model, state: tuple[int, int], money: Money) -> 
     ax.lines[0].set_label(pick(lang, "loss", "損失"))
     style.legend_below(ax)
     style.set_fonts(ax.figure)
-    return base64.b64encode(style.rendered(ax.figure, "svg")).decode()
+    return base64.b64encode(rendered(ax.figure, "svg")).decode()

@@ -11,13 +11,14 @@ from scipy import sparse
 
 from amlib.analysis.path import theta_path
 from amlib.errors import ModelError, NotApplicableError, warn
-from amlib.fields import Floats
+from amlib.fields import Flags, Floats, Ints
 from amlib.model import Model, require_model, state_table
 from amlib.practice.estimation.demand.draws import DemandDraws
 from amlib.practice.estimation.demand.result import DemandFit
 from amlib.practice.risk.drawn_models import drawn_models
+from amlib.solvers.bellman import TIE, Bellman
 from amlib.solvers.iteration import evaluate, solve
-from amlib.solvers.solution import Solution, is_optimal, side_by_side
+from amlib.solvers.solution import Solution, side_by_side
 
 # The limits count work, not seconds, so that every machine gives the same answer.
 MAX_WORK = 100_000_000
@@ -206,3 +207,13 @@ def _interval(model: Model, draws: list[Floats], level: float) -> tuple[pd.DataF
     # No interpolation, since a critical Θ may be −inf.
     ordered, outside = np.sort(draws, axis=0), int((len(draws) - 1) * (1 - level) / 2 + 1e-9)
     return state_table(model, ordered[outside]), state_table(model, ordered[-1 - outside])
+
+
+def is_optimal(optimum: Solution, policy: Ints) -> Flags:
+    """Where taking the policy's action once, and the best ones after it, loses at most a tie."""
+    bellman = Bellman(optimum.model)
+    value = optimum.value_array
+    best = optimum.policy_array
+    post_value = bellman.post_decision_value(value)
+    loss = bellman.policy_operator(post_value, best) - bellman.policy_operator(post_value, policy)
+    return loss <= TIE * (bellman.state_scale(value, best) + bellman.smallest_amount)

@@ -12,7 +12,8 @@ import pandas as pd
 from amlib import labels
 from amlib.builders import port_case, with_repair_cost
 from amlib.errors import ModelError, NotApplicableError
-from amlib.model import Model, require_model, require_one_theta
+from amlib.model import Model, require_model
+from amlib.practice.extensions import require_one_theta
 from amlib.practice.model_files.model_format import number_in
 from amlib.practice.model_files.models import load_model
 from amlib.practice.tables.cells import as_text, tidy

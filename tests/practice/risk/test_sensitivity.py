@@ -8,7 +8,7 @@ from report_models import MODELS, PORT
 
 import amlib
 from amlib import plots
-from amlib.plots.style import rendered
+from amlib.practice.report.images import rendered
 from amlib.practice.risk.sensitivity import solve_changed
 
 

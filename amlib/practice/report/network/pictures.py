@@ -13,6 +13,7 @@ from matplotlib.ticker import MaxNLocator, StrMethodFormatter
 
 from amlib.plots import style
 from amlib.practice.network.simulation import NetworkSimulation
+from amlib.practice.report.images import rendered
 from amlib.practice.report.network.findings import AtBudget
 from amlib.practice.report.wording import Money
 
@@ -85,7 +86,7 @@ def value_by_budget(ax: Axes, budgets: Sequence[AtBudget], worth: Money) -> Axes
 def as_svg(draw: Callable[..., Axes], *arguments: Any) -> str:
     """One of the pictures as SVG in base 64."""
     ax = draw(Figure(figsize=(5.8, 3.4), layout="constrained").add_subplot(), *arguments)
-    return base64.b64encode(style.rendered(ax.figure, "svg")).decode()
+    return base64.b64encode(rendered(ax.figure, "svg")).decode()
 
 
 def _finish(ax: Axes, table: pd.DataFrame, **legend: Any) -> Axes:
