@@ -8,7 +8,8 @@ import pandas as pd
 from scipy import sparse
 
 from amlib.errors import ModelError
-from amlib.practice.tables.cells import parse_number, tidy
+from amlib.practice.tables.cells import tidy
+from amlib.practice.tables.numbers import parse_number
 
 FORMAT = 1
 SETTINGS = ("format", "name", "unit", "discount", "theta")

@@ -8,7 +8,8 @@ import numpy as np
 from amlib.errors import ModelError
 from amlib.practice.model_files import model_format as form
 from amlib.practice.model_files.sheet_extent import find_table, is_filled
-from amlib.practice.tables.cells import decimal_mark, label_key, name_key, tidy
+from amlib.practice.tables.cells import label_key, name_key, tidy
+from amlib.practice.tables.numbers import decimal_mark
 from amlib.practice.tables.sheets import Workbook
 
 _ADVICE = {

@@ -26,8 +26,8 @@ from amlib.practice.tables.cells import (
     label_key,
     name_key,
     row_name,
-    to_numbers,
 )
+from amlib.practice.tables.numbers import to_numbers
 
 OPTIONAL_COLUMNS = ("economy", "kind", "cost_scale", "benefit_scale", "theta", "removal_cost")
 MAX_FACILITIES = 1_000_000  # a sheet of a workbook holds little more

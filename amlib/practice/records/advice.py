@@ -15,8 +15,9 @@ from amlib.practice.records.layout_options import Layout, spelt
 from amlib.practice.records.ratings import CROSSES, MAX_CONDITIONS, TICKS
 from amlib.practice.records.readings import Readings
 from amlib.practice.records.steps import as_list, year_columns
-from amlib.practice.tables.cells import distinct_texts, is_number, label_key, name_key
+from amlib.practice.tables.cells import distinct_texts, label_key, name_key
 from amlib.practice.tables.dates import is_date
+from amlib.practice.tables.numbers import is_number
 
 SAMPLE_ROWS = 2_000
 SHOWN_COLUMNS = 40

@@ -11,7 +11,8 @@ from amlib.practice.records.placeholders import LARGE_CODES, placeholder_warning
 from amlib.practice.records.series_advice import typed_pair
 from amlib.practice.records.steps import without_missing
 from amlib.practice.tables.blanks import marked_blank
-from amlib.practice.tables.cells import find_column, name_key, parse_number, tidy, to_numbers
+from amlib.practice.tables.cells import find_column, name_key, tidy
+from amlib.practice.tables.numbers import parse_number, to_numbers
 from amlib.practice.tables.source import row_name
 
 _ZERO_MEANS = {

@@ -16,10 +16,9 @@ from amlib.practice.tables.cells import (
     is_blank,
     label_key,
     name_key,
-    parse_number,
     tidy,
-    to_numbers,
 )
+from amlib.practice.tables.numbers import parse_number, to_numbers
 from amlib.practice.tables.source import row_name
 
 MAX_CATEGORIES = 20

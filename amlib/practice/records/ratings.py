@@ -16,9 +16,9 @@ from amlib.practice.tables.cells import (
     find_column,
     is_blank,
     label_key,
-    parse_number,
     tidy,
 )
+from amlib.practice.tables.numbers import parse_number
 
 MAX_CONDITIONS = 20
 NOT_RATED = -1

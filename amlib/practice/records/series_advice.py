@@ -7,7 +7,8 @@ import numpy as np
 import pandas as pd
 
 from amlib.practice.records.steps import some_of, year_columns
-from amlib.practice.tables.cells import distinct_texts, is_number
+from amlib.practice.tables.cells import distinct_texts
+from amlib.practice.tables.numbers import is_number
 
 
 def typed_pair(column: object, value: str) -> str:

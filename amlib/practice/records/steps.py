@@ -21,10 +21,10 @@ from amlib.practice.tables.cells import (
     is_blank,
     label_key,
     name_key,
-    parse_number,
     tidy,
 )
 from amlib.practice.tables.dates import is_date
+from amlib.practice.tables.numbers import parse_number
 from amlib.practice.tables.source import numbered_afresh, record_source, source_of
 
 DITTO_MARKS = {"〃", "同上", "同", '"', "”", "''", "′′", "ditto", "do."}

@@ -12,8 +12,9 @@ from amlib.errors import ModelError
 from amlib.practice.records.layout_options import Layout, spelt
 from amlib.practice.records.placeholders import placeholder_warning
 from amlib.practice.records.steps import as_list, without_missing
-from amlib.practice.tables.cells import cell_error, find_column, is_number, tidy, to_numbers
+from amlib.practice.tables.cells import cell_error, find_column, tidy
 from amlib.practice.tables.dates import holds_numbers, to_years
+from amlib.practice.tables.numbers import is_number, to_numbers
 from amlib.practice.tables.numeric_dates import YEARS
 
 IN_A_YEAR = {"years": 1, "months": 12, "weeks": 365.25 / 7, "days": 365.25, "hours": 365.25 * 24}

@@ -8,16 +8,10 @@ import pandas as pd
 from amlib.errors import ModelError
 from amlib.practice.records.parts import MOMENT, added_parts
 from amlib.practice.records.series_advice import one_series_advice, where_option
-from amlib.practice.tables.cells import (
-    cell_error,
-    distinct_texts,
-    is_blank,
-    name_key,
-    tidy,
-    to_numbers,
-)
+from amlib.practice.tables.cells import cell_error, distinct_texts, is_blank, name_key, tidy
 from amlib.practice.tables.dates import to_dates
 from amlib.practice.tables.flags import describe_flags, flagged_numbers
+from amlib.practice.tables.numbers import to_numbers
 from amlib.practice.tables.source import row_name
 
 MONTH_HEADINGS = ("month", "月")

@@ -7,15 +7,8 @@ import numpy as np
 import pandas as pd
 
 from amlib.errors import ModelError
-from amlib.practice.tables.cells import (
-    bare_numbers,
-    cell_error,
-    decimal_mark,
-    is_blank,
-    is_number,
-    parse_numbers,
-    tidy_all,
-)
+from amlib.practice.tables.cells import cell_error, is_blank, tidy_all
+from amlib.practice.tables.numbers import bare_numbers, decimal_mark, is_number, parse_numbers
 
 # Leading zeros, more digits than a float holds, or a code like 1E5.
 _CODE = re.compile(r"\n(?:0\d+(?:\.\d+)?|\d{16,}|\d+E\d+)\n")

@@ -7,15 +7,9 @@ import numpy as np
 import pandas as pd
 
 from amlib.errors import ModelError
-from amlib.practice.tables.cells import (
-    bare_numbers,
-    cell_error,
-    distinct_texts,
-    is_blank,
-    is_number,
-    tidy_all,
-)
+from amlib.practice.tables.cells import cell_error, distinct_texts, is_blank, tidy_all
 from amlib.practice.tables.date_format import formatted_dates
+from amlib.practice.tables.numbers import bare_numbers, is_number
 from amlib.practice.tables.numeric_dates import NOT_A_DATE, YEARS, numbers_or_dates, with_century
 
 _ORDERS = ("dmy", "mdy", "ymd")

@@ -6,7 +6,8 @@ from collections import Counter
 import numpy as np
 import pandas as pd
 
-from amlib.practice.tables.cells import distinct_texts, is_number, to_numbers
+from amlib.practice.tables.cells import distinct_texts
+from amlib.practice.tables.numbers import is_number, to_numbers
 
 # The letters are Eurostat's. Without k, m and t, "5 k" and "3 m" are not taken for 5 and 3.
 _LETTERS = "[bcdefinprsuz]{1,3}"

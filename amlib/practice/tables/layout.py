@@ -7,8 +7,9 @@ from itertools import islice, pairwise
 import numpy as np
 
 from amlib.errors import ModelError, warn
-from amlib.practice.tables.cells import is_blank, is_number, name_key, tidy
+from amlib.practice.tables.cells import is_blank, name_key, tidy
 from amlib.practice.tables.dates import is_date
+from amlib.practice.tables.numbers import is_number
 
 SAMPLE_ROWS = 200
 _TOTAL = re.compile(r"((grand )?totals?|sum|summe|gesamt|合計|総計|計):?", re.IGNORECASE)

@@ -8,7 +8,8 @@ import numpy as np
 import pandas as pd
 
 from amlib.errors import warn
-from amlib.practice.tables.cells import cell_error, name_key, to_numbers
+from amlib.practice.tables.cells import cell_error, name_key
+from amlib.practice.tables.numbers import to_numbers
 from amlib.practice.tables.source import source_of
 
 NOT_A_DATE = (

@@ -12,16 +12,9 @@ import numpy as np
 import pandas as pd
 
 from amlib.errors import ModelError, warn
-from amlib.practice.tables.cells import (
-    as_text,
-    cell_error,
-    find_column,
-    is_number,
-    name_key,
-    tidy,
-    to_numbers,
-)
+from amlib.practice.tables.cells import as_text, cell_error, find_column, name_key, tidy
 from amlib.practice.tables.disk import as_path
+from amlib.practice.tables.numbers import is_number, to_numbers
 from amlib.practice.tables.table import read_table
 from amlib.running.sweep.case import NUMBERS, RESULTS, WORDS, parameter_cell
 from amlib.running.sweep.case_file import STATE_COLUMNS

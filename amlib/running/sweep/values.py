@@ -12,7 +12,8 @@ from typing import Any
 import numpy as np
 
 from amlib.errors import ModelError, warn
-from amlib.practice.tables.cells import parse_number, tidy
+from amlib.practice.tables.cells import tidy
+from amlib.practice.tables.numbers import parse_number
 from amlib.running.sweep.case import NUMBERS, is_unset, number
 
 MAX_CASES = 50_000

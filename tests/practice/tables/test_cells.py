@@ -3,14 +3,8 @@ import pandas as pd
 import pytest
 
 from amlib import ModelError
-from amlib.practice.tables.cells import (
-    as_text,
-    find_column,
-    label_key,
-    parse_number,
-    tidy,
-    to_numbers,
-)
+from amlib.practice.tables.cells import as_text, find_column, label_key, tidy
+from amlib.practice.tables.numbers import parse_number, to_numbers
 
 
 @pytest.mark.parametrize(

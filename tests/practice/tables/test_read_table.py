@@ -8,7 +8,7 @@ import pytest
 
 from amlib import ModelError, ModelWarning, read_table
 from amlib.practice.tables import sheets
-from amlib.practice.tables.cells import to_numbers
+from amlib.practice.tables.numbers import to_numbers
 
 CSV = "id,date,rating,share,tonnes\n007,2020-04-03,III,0.25,1200.5\n012,2021-05-13,IV,0.5,\n"
 CLEAN = pd.DataFrame(
