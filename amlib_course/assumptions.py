@@ -3,6 +3,8 @@
 import numpy as np
 
 from amlib import Model, check_assumptions
+from amlib_course.language import _
+from amlib_course.library_words import translated
 
 
 def broken_assumptions(model: Model) -> list[str]:
@@ -21,7 +23,12 @@ def broken_assumptions(model: Model) -> list[str]:
     sentences = []
     for number, row in check_assumptions(model).iterrows():
         if row["where"]:
-            sentences.append(f"Assumption {number}, that {row['meaning']}: {row['where']}.")
+            sentence = _("Assumption {number}, that {meaning}: {where}.").format(
+                number=translated(str(number)),
+                meaning=translated(row["meaning"]),
+                where=translated(row["where"]),
+            )
+            sentences.append(sentence)
     return sentences + _broken_by_wear(model) + _broken_by_costs(model)
 
 
@@ -30,28 +37,34 @@ def _broken_by_wear(model: Model) -> list[str]:
     if len(improvements) == 0:
         return []
     j, k = improvements[0][-2:]
-    return [f"Assumption (8), that no condition improves by itself: P can take j = {j} to k = {k}."]
+    sentence = _(
+        "Assumption (8), that no condition improves by itself: P can take j = {j} to k = {k}."
+    )
+    return [sentence.format(j=j, k=k)]
 
 
 def _broken_by_costs(model: Model) -> list[str]:
     sentences = []
     do_nothing = np.diag(model.cost)[:-1]
     if len(np.unique(do_nothing)) > 1:
-        costs = ", ".join("not allowed" if np.isinf(cost) else f"{cost:g}" for cost in do_nothing)
-        sentences.append(
+        costs = [_("not allowed") if np.isinf(cost) else f"{cost:g}" for cost in do_nothing]
+        sentence = _(
             "The assumption of §3(4), that doing nothing costs the same in every condition: "
-            f"from j = 1 onwards, it is {costs}."
+            "from j = 1 onwards, it is {costs}."
         )
+        sentences.append(sentence.format(costs=", ".join(costs)))
     if np.isfinite(model.cost[-1, -1]):
-        sentences.append(
+        sentence = _(
             "The assumption of §3(1), that a failed facility must be repaired: "
-            f"it can be run as it is, for {model.cost[-1, -1]:g}."
+            "it can be run as it is, for {cost:g}."
         )
+        sentences.append(sentence.format(cost=model.cost[-1, -1]))
     worsenings = np.argwhere(np.triu(np.isfinite(model.cost), 1)) + 1
     if len(worsenings) > 0:
         j, k = worsenings[0]
-        sentences.append(
+        sentence = _(
             "Assumption (10), that a repair never makes the condition worse: "
-            f"a move from j = {j} to k = {k} is allowed."
+            "a move from j = {j} to k = {k} is allowed."
         )
+        sentences.append(sentence.format(j=j, k=k))
     return sentences

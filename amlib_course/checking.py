@@ -3,13 +3,13 @@
 from collections.abc import Callable, Iterable
 from importlib import import_module
 from numbers import Real
-from textwrap import fill
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from amlib.errors import ModelError
+from amlib_course.language import _, wrapped
 
 Judge = Callable[[Any], str | None]
 
@@ -21,27 +21,34 @@ def check(exercise: str, answer: Any, *, strict: bool = False) -> None:
     the worked solutions, which give their own reasons, any other answer raises AssertionError.
     """
     judge = find_judge(exercise)
+    is_right = False
     if answer is None or answer is ...:
-        fault, message = "not answered", f"Exercise {exercise} is waiting for your answer."
+        message = _("Exercise {exercise} is waiting for your answer.").format(exercise=exercise)
     else:
-        fault = judge(answer) or ""
-        message = f"Exercise {exercise}: " + (f"not yet. {fault}" if fault else "right.")
-    if strict and fault:
+        fault = judge(answer)
+        if fault:
+            message = _("Exercise {exercise}: not yet. {fault}")
+            message = message.format(exercise=exercise, fault=fault)
+        else:
+            is_right = True
+            message = _("Exercise {exercise}: right.").format(exercise=exercise)
+    if strict and not is_right:
         raise AssertionError(message)
     print(message)
     reasons = getattr(import_module(judge.__module__), "REASONS", {})
-    if not fault and not strict and exercise in reasons:
-        print(fill(reasons[exercise], 96))
+    if is_right and not strict and exercise in reasons:
+        print(wrapped(_(reasons[exercise])))
 
 
 def check_discount(discount: float) -> None:
     """Stop a lesson at its first cell, before a loop that could never end."""
     if not isinstance(discount, Real) or not 0 <= float(discount) < 1:
-        raise ModelError(
-            f"discount is {discount!r}, but it must be a number from 0 to just below 1, such as "
+        message = _(
+            "discount is {discount!r}, but it must be a number from 0 to just below 1, such as "
             "0.96. At 1 or more, money earned for ever has no finite value. Change it in the "
             "first cell, and run the cells again from the top."
         )
+        raise ModelError(message.format(discount=discount))
 
 
 def find_judge(exercise: str) -> Judge:
@@ -51,7 +58,8 @@ def find_judge(exercise: str) -> Judge:
         module = import_module(f"amlib_course.exercises.notebook_{notebook:02}")
         return getattr(module, f"exercise_{number}")
     except (ValueError, ModuleNotFoundError, AttributeError):
-        raise ModelError(f"There is no exercise {exercise!r}. Give one such as '3.1'.") from None
+        message = _("There is no exercise {exercise!r}. Give one such as '3.1'.")
+        raise ModelError(message.format(exercise=exercise)) from None
 
 
 def compare(
@@ -74,12 +82,12 @@ def compare(
     try:
         given = np.asarray(answer, dtype=float).squeeze()
     except (TypeError, ValueError):
-        return f"Give {wanted}, and nothing else."
+        return _("Give {wanted}, and nothing else.").format(wanted=wanted)
     if given.shape != expected.squeeze().shape:
-        advice = ""
+        reply = _("Give {wanted}. Yours is {yours}.")
         if isinstance(answer, pd.Series) and not expected.shape:
-            advice = " On a pandas table, .sum() and .max() give one result for each column."
-        return f"Give {wanted}. Yours is {_shape_in_words(given.shape)}.{advice}"
+            reply += _(" On a pandas table, .sum() and .max() give one result for each column.")
+        return reply.format(wanted=wanted, yours=_shape_in_words(given.shape))
     given = given.reshape(expected.shape)
     close = np.isclose(given, expected, rtol=0, atol=within)
     if close.all():
@@ -89,18 +97,27 @@ def compare(
         if np.allclose(given, slip, rtol=0, atol=within):
             return advice
     if not close.ravel()[:labels].all():
-        return f"That is not the one. {hint}"
+        return _("That is not the one. {hint}").format(hint=hint)
     decimals = int(np.ceil(-np.log10(2 * within)))
     if _roughly(given, expected, within, decimals):
-        return f"That is close. Give {_count(decimals)} decimal{'s' * (decimals > 1)}."
+        if decimals == 1:
+            return _("That is close. Give one decimal.")
+        return _("That is close. Give {count} decimals.").format(count=_count(decimals))
     for slip, advice in slips:
         if _roughly(given, slip, within, decimals):
             return advice
     place = tuple(np.argwhere(~close)[0])
-    what = f"Entry {', '.join(str(i + 1) for i in place)}, counting from 1," if place else "That"
+    what = _("That")
+    if place:
+        entry = ", ".join(str(i + 1) for i in place)
+        what = _("Entry {entry}, counting from 1,").format(entry=entry)
     if np.isnan(given[place]):
-        return f"{what} is not a number. {hint}"
-    return f"{what} is too {'high' if given[place] > expected[place] else 'low'}. {hint}"
+        reply = _("{what} is not a number. {hint}")
+    elif given[place] > expected[place]:
+        reply = _("{what} is too high. {hint}")
+    else:
+        reply = _("{what} is too low. {hint}")
+    return reply.format(what=what, hint=hint)
 
 
 def _roughly(given: np.ndarray, target: np.ndarray, within: float, decimals: int) -> bool:
@@ -119,12 +136,12 @@ def _is_a_rounding(given: np.ndarray, target: np.ndarray, decimals: int) -> Any:
 
 def _shape_in_words(shape: tuple[int, ...]) -> str:
     if not shape:
-        return "one number"
+        return _("one number")
     if len(shape) == 1:
-        return f"one flat list of {_count(shape[0])} numbers"
-    return f"a table of {' × '.join(map(str, shape))} numbers"
+        return _("one flat list of {count} numbers").format(count=_count(shape[0]))
+    return _("a table of {shape} numbers").format(shape=" × ".join(map(str, shape)))
 
 
 def _count(n: int) -> str:
-    words = ("no", "one", "two", "three", "four", "five", "six", "seven", "eight", "nine")
+    words = _("no one two three four five six seven eight nine").split()
     return words[n] if n < len(words) else str(n)

@@ -1,7 +1,6 @@
 """Telling a student when a lesson's prose is about other numbers than those on the screen."""
 
 from collections.abc import Mapping
-from textwrap import fill
 from typing import Any
 
 import numpy as np
@@ -10,17 +9,7 @@ from amlib import Model, port_case
 from amlib.model import theta_text
 from amlib_course.assumptions import broken_assumptions
 from amlib_course.checking import check_discount
-
-_WIDTH = 96
-_CAUTION = (
-    "Tables and figures follow your numbers. Where the text quotes a result, yours may differ."
-)
-_OTHER_TABLES = {
-    "benefit": "other benefits",
-    "cost": "other costs",
-    "economy": "another π",
-    "deterioration": "another P",
-}
+from amlib_course.language import _, wrapped
 
 
 def written_for(yours: Model | Mapping[str, Any], **assumed: Any) -> None:
@@ -63,27 +52,37 @@ def _compare_ports(yours: Model, assumed: Model) -> None:
         changes.append(f"theta = {theta_text(yours)}")
     if yours.discount != assumed.discount:
         changes.append(f"discount = {yours.discount}")
-    for field, words in _OTHER_TABLES.items():
+    other_tables = {
+        "benefit": _("other benefits"),
+        "cost": _("other costs"),
+        "economy": _("another π"),
+        "deterioration": _("another P"),
+    }
+    for field, words in other_tables.items():
         if not np.array_equal(getattr(yours, field), getattr(assumed, field)):
             changes.append(words)
     if not changes:
         return
 
-    print(
+    note = _(
         "Note: the text was written for the paper's port, "
-        f"with theta = {theta_text(assumed)} and discount = {assumed.discount}."
+        "with theta = {theta} and discount = {discount}."
     )
-    print(f"Your port has {' and '.join(changes)}.")
-    print(_CAUTION)
+    print(note.format(theta=theta_text(assumed), discount=assumed.discount))
+    print(_("Your port has {changes}.").format(changes=_(" and ").join(changes)))
+    print(_caution())
 
     # The paper's own π breaks (14). The lessons say so, and it is not the student's doing.
     already_broken = broken_assumptions(assumed)
     newly_broken = [each for each in broken_assumptions(yours) if each not in already_broken]
     if newly_broken:
-        print("\nYour changes break what the paper assumes:")
+        print()
+        print(_("Your changes break what the paper assumes:"))
         for sentence in newly_broken:
-            print(fill(sentence, _WIDTH, initial_indent="- ", subsequent_indent="  "))
-        print("The port can still be solved, but its policy may lack the shape proved in lesson 6.")
+            print(wrapped(sentence, bullet="- "))
+        print(
+            _("The port can still be solved, but its policy may lack the shape proved in lesson 6.")
+        )
 
 
 def _compare_variables(yours: Mapping[str, Any], assumed: Mapping[str, Any]) -> None:
@@ -91,7 +90,14 @@ def _compare_variables(yours: Mapping[str, Any], assumed: Mapping[str, Any]) -> 
         check_discount(yours["discount"])
     changed = [name for name, value in assumed.items() if yours[name] != value]
     if changed:
-        now = " and ".join(f"{name} = {yours[name]}" for name in changed)
-        then = " and ".join(f"{name} = {assumed[name]}" for name in changed)
-        print(f"Note: you are running with {now}, but the text was written for {then}.")
-        print(_CAUTION)
+        now = _(" and ").join(f"{name} = {yours[name]}" for name in changed)
+        then = _(" and ").join(f"{name} = {assumed[name]}" for name in changed)
+        note = _("Note: you are running with {now}, but the text was written for {then}.")
+        print(note.format(now=now, then=then))
+        print(_caution())
+
+
+def _caution() -> str:
+    return _(
+        "Tables and figures follow your numbers. Where the text quotes a result, yours may differ."
+    )

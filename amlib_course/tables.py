@@ -10,6 +10,8 @@ from IPython.display import display
 
 from amlib.labels import typeset
 from amlib_course.accents import as_html
+from amlib_course.language import _
+from amlib_course.library_words import translated
 
 _GROUPED_FROM = 10_000  # so that years keep their usual form
 _MOST_DECIMALS = 6
@@ -38,13 +40,13 @@ def display_table(
         table.columns = pd.RangeIndex(1, table.shape[1] + 1, name=axes[-1])
 
     numbered = table.index.name is None and table.index.equals(pd.RangeIndex(len(table)))
-    corner = [] if numbered else [str(name or "") for name in table.index.names]
+    corner = [] if numbered else [translated(str(name or "")) for name in table.index.names]
     header = corner + [_heading(table.columns, label) for label in table.columns]
     rows = [
         [_label(part) for part in _parts(label)][: len(corner)] + [_text(x, digits) for x in row]
         for label, row in zip(table.index, table.itertuples(index=False))
     ]
-    words = [True] * len(corner) + [column.map(_is_text).any() for _, column in table.items()]
+    words = [True] * len(corner) + [column.map(_is_text).any() for name, column in table.items()]
 
     def line(cells: list[str], headings: int) -> str:
         return "".join(
@@ -92,23 +94,23 @@ def _parts(label: Any) -> tuple[Any, ...]:
 def _label(part: Any) -> str:
     if isinstance(part, float):
         return in_full(part) if _separator(part) else f"{part:g}"
-    return str(part)
+    return translated(str(part))
 
 
 def _heading(columns: pd.Index, label: Any) -> str:
     return ", ".join(
-        f"{name} = {_label(part)}" if name and not _is_text(part) else _label(part)
+        f"{_label(name)} = {_label(part)}" if name and not _is_text(part) else _label(part)
         for name, part in zip(columns.names, _parts(label))
     )
 
 
 def _text(value: Any, digits: int) -> str:
     if isinstance(value, bool | np.bool_):
-        return "yes" if value else "no"
+        return _("yes") if value else _("no")
     if value is None or (isinstance(value, float) and np.isnan(value)):
         return "–"
     if isinstance(value, float | np.floating):
         return typeset(f"{value:z{_separator(value)}.{digits}f}")
     if isinstance(value, int | np.integer):
         return format(value, _separator(value))
-    return str(value)
+    return translated(str(value))

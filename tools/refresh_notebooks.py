@@ -13,6 +13,8 @@ from amlib.practice.tables.disk import write_atomically
 from amlib.running.kernel import execute
 from amlib_course import places
 
+# In a Japanese cell's metadata: the hash of the English cell that it translates.
+HASH = "translates"
 METADATA = {
     "kernelspec": {"display_name": "Python 3", "language": "python", "name": "python3"},
     "language_info": {"name": "python", "pygments_lexer": "ipython3"},
@@ -23,9 +25,12 @@ def refresh(path: Path) -> None:
     with tempfile.TemporaryDirectory() as scratch:
         notebook = execute(path.resolve(), {}, Path(scratch), None)
     notebook.metadata = nbformat.from_dict(METADATA)
-    name_cells(notebook, path)
+    if "ja" not in path.resolve().parts[-3:-1]:  # a Japanese cell keeps its English cell's id
+        name_cells(notebook, path)
     for cell in notebook.cells:
-        cell.metadata = {"tags": cell.metadata.tags} if cell.metadata.get("tags") else {}
+        cell.metadata = {
+            key: cell.metadata[key] for key in ("tags", HASH) if cell.metadata.get(key)
+        }
         if cell.cell_type == "code":
             cell.outputs = joined_streams(cell.outputs)
     write_atomically(path, nbformat.writes(notebook) + "\n")

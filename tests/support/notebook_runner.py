@@ -2,7 +2,7 @@
 
 import io
 import tempfile
-from contextlib import chdir, redirect_stdout
+from contextlib import chdir, contextmanager, redirect_stdout
 from pathlib import Path
 from types import SimpleNamespace
 from unittest import mock
@@ -26,6 +26,16 @@ def code_cells(name):
     ]
 
 
+@contextmanager
+def own_language():
+    """Undo what `set_language` does in the block, since this process outlives a notebook."""
+    with plt.rc_context():
+        try:
+            yield
+        finally:
+            amlib_course.set_language("en")
+
+
 def run_notebook(notebook, **parameters):
     """Run a notebook, given by its name or its `code_cells`, in an empty folder.
 
@@ -43,6 +53,7 @@ def run_notebook(notebook, **parameters):
     with (
         tempfile.TemporaryDirectory() as folder,
         chdir(folder),
+        own_language(),
         redirect_stdout(printed),
         mock.patch.object(amlib_course, "save_figure", save_figure),
     ):
