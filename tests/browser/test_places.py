@@ -15,6 +15,7 @@ _IN_VIEW = """([name, anchor]) => {
     const panel = jupyterapp.shell.currentWidget;
     if (panel.context?.path !== name) return false;
     const cell = panel.content.widgets.find(each => each.model.id.split("_").includes(anchor));
+    if (!cell) return false;  // still loading
     const box = cell.node.getBoundingClientRect();
     return box.height > 0 && box.bottom > 0 && box.top < innerHeight;
 }"""
