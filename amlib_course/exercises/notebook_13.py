@@ -25,10 +25,8 @@ def exercise_1(answer: Any) -> str | None:
 
 def exercise_2(answer: Any) -> str | None:
     port = amlib.port_case()
-    integrated, independent = (
-        amlib.theta_path(port),
-        amlib.theta_path(amlib.independent_model(port)),
-    )
+    integrated = amlib.theta_path(port)
+    independent = amlib.theta_path(amlib.independent_model(port))
 
     def peak(thetas: Any) -> list[Any]:
         gain = integrated.value(thetas) - independent.value(thetas)

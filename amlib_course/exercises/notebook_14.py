@@ -37,7 +37,8 @@ def exercise_2(answer: Any) -> str | None:
 
 def exercise_3(answer: Any) -> str | None:
     port = amlib.port_case()
-    rent, interest = port.benefit[4], 1 - port.discount
+    rent = port.benefit[4]
+    interest = 1 - port.discount
     profit = rent - port.cost[4].min()
     return compare(
         answer,
@@ -53,7 +54,8 @@ def exercise_3(answer: Any) -> str | None:
 
 def exercise_4(answer: Any) -> str | None:
     port = amlib.port_case(theta=60)
-    no_date, years = amlib.solve(port).value, amlib.solve_finite(port, 60)
+    no_date = amlib.solve(port).value
+    years = amlib.solve_finite(port, 60)
 
     def fewest(m: int, j: int) -> int:
         costs = np.array([no_date.loc[m, j] - year.value.loc[m, j] for year in reversed(years)])

@@ -59,7 +59,8 @@ def exercise_3(answer: Any) -> str | None:
 
 def exercise_4(answer: Any) -> str | None:
     port = amlib.port_case(theta=60)
-    policy, change = amlib.solve(port).policy, port.deterioration - np.eye(5)
+    policy = amlib.solve(port).policy
+    change = port.deterioration - np.eye(5)
     losses = []
     for x in (0.1, 0.3, 0.5):
         model = port.replace(deterioration=[np.eye(5) + (1 + x * n) * change for n in range(-2, 3)])

@@ -38,7 +38,9 @@ def exercise_1(answer: Any) -> str | None:
 
 
 def exercise_2(answer: Any) -> str | None:
-    pairs, stayed, years = 200, 80, 5
+    pairs = 200
+    stayed = 80
+    years = 5
     return compare(
         answer,
         -np.log(stayed / pairs) / years,

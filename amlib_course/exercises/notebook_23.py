@@ -59,7 +59,8 @@ def exercise_2(answer: Any) -> str | None:
 
 
 def exercise_3(answer: Any) -> str | None:
-    low, high = _bound(150), _bound(300)
+    low = _bound(150)
+    high = _bound(300)
     return compare(
         answer,
         high - low,

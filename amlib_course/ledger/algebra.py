@@ -31,8 +31,10 @@ def continuation_value(model: Model, value: Floats, rule: Ints | None = None) ->
 
 def fixed_point(step: Callable[[Floats], Floats], value: Floats) -> Floats:
     """The fixed point of a contraction, found by repeating it."""
-    while np.abs((after := step(value)) - value).max() > 1e-13 * (1 + np.abs(value).max()):
+    after = step(value)
+    while np.abs(after - value).max() > 1e-13 * (1 + np.abs(value).max()):
         value = after
+        after = step(value)
     return after
 
 

@@ -28,7 +28,8 @@ def condition_5(study: Study) -> Finding:
 
 @claim("§5(1), c and (19)", "The costs satisfy (19), with the one running cost that §3(4) assumes.")
 def condition_19(study: Study) -> Finding:
-    ordered, stay = _assumption(study, "(19)"), np.diag(study.model.cost)[:-1]
+    ordered = _assumption(study, "(19)")
+    stay = np.diag(study.model.cost)[:-1]
     return Finding(
         ordered.as_printed and same(stay, stay[0]).all(),
         f"{ordered.evidence} Running costs {numbers(stay, 0)} in conditions 1 to 4.",
@@ -79,7 +80,8 @@ def pavement_life(study: Study) -> Finding:
 
 @claim("§5(1), π", "From today's four shipping lines, π gives demand a long-run downward trend.")
 def downward_trend(study: Study) -> Finding:
-    m, economy = np.arange(1, 6), study.model.economy
+    m = np.arange(1, 6)
+    economy = study.model.economy
     means = np.array([np.linalg.matrix_power(economy, t)[-1] @ m for t in (0, 1, 2, 5, _LONG_RUN)])
     return Finding(
         above(means[0], means[-1]) and not above(means[1:], means[:-1]).any(),
@@ -91,7 +93,8 @@ def downward_trend(study: Study) -> Finding:
 @claim("§5(1), P", "Wear speeds up as the condition worsens.")
 def wear_speeds_up(study: Study) -> Finding:
     wear = study.model.deterioration
-    leaving, failing = 1 - np.diag(wear)[:-1], wear[:-1, -1]
+    leaving = 1 - np.diag(wear)[:-1]
+    failing = wear[:-1, -1]
     never_slower = not any(above(row[:-1], row[1:]).any() for row in (leaving, failing))
     return Finding(
         never_slower and above(leaving[-1], leaving[0]),

@@ -75,7 +75,8 @@ def waiting_pays(study: Study) -> Finding:
 def run_to_failure(study: Study) -> Finding:
     def forced(case: Case) -> np.ndarray:
         """Failed states that convert, though one step less of wear would be left to run on."""
-        best, found = case.integrated, np.zeros(case.model.shape, dtype=bool)
+        best = case.integrated
+        found = np.zeros(case.model.shape, dtype=bool)
         may_fail = case.model.deterioration[-2, -1] > 0
         found[:, -1] = best.converts[:, -1] & (best.policy[:, -2] == 4) & may_fail
         return found
@@ -101,7 +102,8 @@ def closing_date(study: Study) -> Finding:
 def depends_on_both(study: Study) -> Finding:
     best = study.middle.integrated
     kinds = best.converts + 2 * best.repairs
-    by_demand, by_wear = np.ptp(kinds, axis=0) > 0, np.ptp(kinds, axis=1) > 0
+    by_demand = np.ptp(kinds, axis=0) > 0
+    by_wear = np.ptp(kinds, axis=1) > 0
     return Finding(
         by_demand.any() and by_wear.any(),
         f"At Θ = 60 the choice to convert, do nothing or repair changes with m in "

@@ -61,9 +61,11 @@ def _best_given(model: Model, converts: np.ndarray, value: Floats) -> Floats:
         )
 
     value = improved(value)
-    while above(after := improved(value), value).any():
+    while True:
+        after = improved(value)
+        if not above(after, value).any():
+            return value
         value = after
-    return value
 
 
 @claim(
@@ -72,9 +74,11 @@ def _best_given(model: Model, converts: np.ndarray, value: Floats) -> Floats:
     "solves (20).",
 )
 def property_1(study: Study) -> Finding:
-    agree, no_better = [], []
+    agree = []
+    no_better = []
     for case in study.cases:
-        value, converts = case.integrated.value, case.integrated.converts
+        value = case.integrated.value
+        converts = case.integrated.converts
         agree.append(same(_best_given(case.model, converts, 0 * value), value))
         for switch in np.eye(value.size, dtype=bool):
             other = _best_given(case.model, converts ^ switch.reshape(value.shape), value)

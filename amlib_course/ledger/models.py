@@ -52,7 +52,8 @@ def equation_22(study: Study) -> Finding:
 
 @claim("§3(5), (26)", "The repair division's rule f* gives the least life-cycle cost ψ̃.")
 def equation_26(study: Study) -> Finding:
-    model, j = study.model, np.arange(study.model.shape[1])
+    model = study.model
+    j = np.arange(study.model.shape[1])
     rules = list(product(*(np.flatnonzero(row) for row in np.isfinite(model.cost))))
 
     def cost_of(k: np.ndarray) -> np.ndarray:

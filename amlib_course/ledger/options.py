@@ -60,7 +60,8 @@ def no_conversion(study: Study) -> Finding:
 
 @claim("§4(4), (46) and (47)", "Ψ′ separates into demand and wear: Ψ′(m, j) = φ′(m) − ψ̃(j).")
 def equation_46(study: Study) -> Finding:
-    benefit, cost = _benefit_for_ever(study.model), study.life_cycle_cost
+    benefit = _benefit_for_ever(study.model)
+    cost = study.life_cycle_cost
     agree = same(benefit - cost, study.perpetual)
     return Finding(
         agree.all(),

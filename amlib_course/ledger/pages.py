@@ -48,9 +48,11 @@ def show_slips(ledger: pd.DataFrame, caption: str) -> None:
 
 def show_claims(ledger: pd.DataFrame, part: str) -> None:
     """Every claim of one part in full."""
-    blocks, lines = [], []
+    blocks = []
+    lines = []
     for row in ledger[ledger["part"] == part].itertuples():
-        verdict, notes = f"{_MARKS[row.verdict]} {row.verdict.capitalize()}", list(_notes(row))
+        verdict = f"{_MARKS[row.verdict]} {row.verdict.capitalize()}"
+        notes = list(_notes(row))
         lines += [f"{verdict}. {row.place} [{row.Index}]. {row.statement}"]
         lines += [f"    {label}: {text}" for label, text in notes]
         items = "".join(f"<li><i>{label}:</i> {as_html(text)}</li>" for label, text in notes)

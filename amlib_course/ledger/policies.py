@@ -91,7 +91,8 @@ def figures_8_and_9(study: Study) -> Finding:
 )
 def independent_costs_more(study: Study) -> Finding:
     """§4(3) denies a general order of ψ and ψ̂, so this is read of the larger repairs."""
-    running, repairing = [], []
+    running = []
+    repairing = []
     for case in study.cases[1:]:
         runs = ~case.integrated.converts & ~case.independent.converts
         dearer = above(case.independent.cost, case.integrated.cost)
@@ -115,7 +116,8 @@ def independent_costs_more(study: Study) -> Finding:
 )
 def independent_converts_earlier(study: Study) -> str:
     def counts(case: Case) -> str:
-        best, apart = case.integrated.life, case.independent.life
+        best = case.integrated.life
+        apart = case.independent.life
         return (
             f"later from {above(apart, best).sum()} states, earlier from "
             f"{above(best, apart).sum()} and at the same time from {same(best, apart).sum()}"
@@ -127,7 +129,8 @@ def independent_converts_earlier(study: Study) -> str:
 @claim("§5(2), Figures 8 and 9", "Yet putting off repairs can make the integrated model end first.")
 def can_convert_sooner(study: Study) -> Finding:
     def counts(case: Case) -> str:
-        best, apart = case.integrated.life, case.independent.life
+        best = case.integrated.life
+        apart = case.independent.life
         return f"{above(apart, best).sum()} and {above(best, apart).sum()}"
 
     return Finding(

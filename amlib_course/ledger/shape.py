@@ -81,19 +81,22 @@ def proposition_2(study: Study) -> Finding:
 
 def _either_way(study: Study, quantity: str) -> tuple[int, int]:
     """In how many states that run in both models each model has more."""
-    more, less = 0, 0
+    more = 0
+    less = 0
     for case in study.cases:
         runs = ~case.integrated.converts & ~case.independent.converts
         best, apart = (
             getattr(tables, quantity)[runs] for tables in (case.integrated, case.independent)
         )
-        more, less = more + above(best, apart).sum(), less + above(apart, best).sum()
+        more = more + above(best, apart).sum()
+        less = less + above(apart, best).sum()
     return more, less
 
 
 @claim("§4(3), after (43)", "Neither model always has the larger benefit, or the larger cost.")
 def no_order_of_streams(study: Study) -> Finding:
-    benefit, cost = _either_way(study, "benefit"), _either_way(study, "cost")
+    benefit = _either_way(study, "benefit")
+    cost = _either_way(study, "cost")
     return Finding(
         all(benefit + cost),
         f"Among states that run in both models, φ > φ̂ in {benefit[0]} and φ < φ̂ in {benefit[1]}; "
@@ -106,7 +109,8 @@ def _terms_of_running(case: Case) -> tuple[Floats, Floats]:
 
     The repair is the optimal policy's; where that converts, it is the best one available.
     """
-    model, optimal = case.model, case.integrated
+    model = case.model
+    optimal = case.integrated
     best = action_values(model, optimal.value).argmax(axis=2)
     k = np.where(optimal.converts, best, optimal.policy - 1)
     m, j = np.indices(model.shape)
@@ -139,7 +143,8 @@ def equation_44(study: Study) -> Finding:
     "future, which is below 0.",
 )
 def equation_45(study: Study) -> Finding:
-    first, second = [], []
+    first = []
+    second = []
     for case in study.cases[1:]:
         profit, future = _terms_of_running(case)
         critical = _critical(case.integrated)

@@ -48,7 +48,8 @@ class Case:
     @classmethod
     def of(cls, model: amlib.Model, theta: float) -> "Case":
         model = model.replace(theta=theta)
-        best, apart = amlib.solve(model), amlib.solve_independent(model)
+        best = amlib.solve(model)
+        apart = amlib.solve_independent(model)
         return cls(theta, model, Tables.of(best), Tables.of(apart))
 
     @property
@@ -74,7 +75,8 @@ class Study:
         self.cases = [Case.of(self.model, theta) for theta in THETAS]
         self.low, self.middle, self.high = self.cases
         division = Tables.of(amlib.solve(amlib.life_cycle_model(self.model)))
-        self.division_rule, self.life_cycle_cost = division.policy[0], division.cost[0]
+        self.division_rule = division.policy[0]
+        self.life_cycle_cost = division.cost[0]
         self.perpetual = amlib.solve_independent(self.model).value.to_numpy()
 
     @cached_property

@@ -40,7 +40,8 @@ def value_falls_with_wear(study: Study) -> Finding:
 @claim("§5(2), Figures 10 and 11", "In these two figures, the higher Θ has the larger V.")
 def coordination_grows(study: Study) -> Finding:
     """The remark follows これらの図より, "from these figures": m = 3, and Θ = 60 and 120."""
-    before, after = study.middle.coordination[_ROW], study.high.coordination[_ROW]
+    before = study.middle.coordination[_ROW]
+    after = study.high.coordination[_ROW]
     grows = above(after, before)
     thetas, path = study.coordination_path
     gain = path[:, *_STATE].round(6)
@@ -58,7 +59,8 @@ def _stacks(study: Study, quantity: str, symbol: str, hatted: str) -> Finding:
     def rows(case: Case) -> tuple[np.ndarray, np.ndarray]:
         return getattr(case.integrated, quantity)[_ROW], getattr(case.independent, quantity)[_ROW]
 
-    high, middle = above(*rows(study.high)), above(*rows(study.middle))
+    high = above(*rows(study.high))
+    middle = above(*rows(study.middle))
     best, apart = rows(study.high)
     return Finding(
         not high.any(),

@@ -62,9 +62,11 @@ def read_class_list(
     if names is None and table.shape[1] > 1:
         warn(f"{path.name} has no column headed 'name', so names are left out. Give --name.")
 
-    students, rows = [], dict[str, str]()
+    students = []
+    rows: dict[str, str] = {}
     for position, value in enumerate(table[ids].convert_dtypes()):
-        text, row = tidy(value), row_name(table, position)
+        text = tidy(value)
+        row = row_name(table, position)
         if not text:
             raise ModelError(f"There is no id in {row}. Give one, or delete the row.")
         if not _FILE_NAME.fullmatch(text) or _WINDOWS_DEVICE.fullmatch(text):
@@ -72,7 +74,8 @@ def read_class_list(
                 f"The id {text[:70]!r} in {row} cannot name a file on every system. Use up to 60 "
                 "letters and digits, with . _ - or @ between them, and no name such as CON or NUL."
             )
-        if (first := rows.setdefault(id_key(text), row)) != row:
+        first = rows.setdefault(id_key(text), row)
+        if first != row:
             raise ModelError(
                 f"The id {text!r} in {row} is also in {first}. Give each student one row, and an "
                 "id that differs by more than capital letters."

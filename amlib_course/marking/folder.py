@@ -81,7 +81,9 @@ def write_csv(path: Path, headings: list[str], rows: Iterable[Sequence[Any]]) ->
 
 def _class_seed(folder: Path, given: str | None) -> str:
     path = folder / _SEED
-    if given is not None and not (given := given.strip()):
+    if given is not None:
+        given = given.strip()
+    if given == "":
         raise ModelError("--seed is empty. Give some secret text, or leave it out.")
     if not path.exists():
         if folder.exists() and any(folder.iterdir()):

@@ -80,7 +80,9 @@ def is_notebook(name: str) -> bool:
 
 def read_notebook(data: bytes) -> Notebook | None:
     """The notebook in `data`, or None if there is none."""
-    code, code_without_port, sources = [], [], []
+    code = []
+    code_without_port = []
+    sources = []
     try:
         for cell in json.loads(data)["cells"]:
             source = "".join(cell["source"]).encode(errors="replace").decode()

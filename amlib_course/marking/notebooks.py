@@ -59,10 +59,14 @@ def file_name(assignment: Assignment, number: int) -> str:
 
 def problem_set(assignment: Assignment, number: int, *, solved: bool = False) -> NotebookNode:
     """Set `number`. Unless `solved`, no solution, answer or test ever enters the notebook."""
-    questions, form = assignment.sets[number - 1], read_set(number)
+    questions = assignment.sets[number - 1]
+    form = read_set(number)
+    title = form["title"]
+    if solved:
+        title += " (solutions)"
     opening = _OPENING.format(
         number=number,
-        title=form["title"] + " (solutions)" * solved,
+        title=title,
         student=f"{assignment.student.id} {assignment.student.name}".strip(),
         reading=form["reading"],
         count=len(questions),

@@ -33,11 +33,9 @@ def draw_port(random: Random) -> dict[str, Any]:
     and deciding repairs separately loses value.
     """
     while True:
-        running, fixed, per_grade = (
-            random.randint(2, 4),
-            random.randint(6, 12),
-            random.randint(6, 11),
-        )
+        running = random.randint(2, 4)
+        fixed = random.randint(6, 12)
+        per_grade = random.randint(6, 11)
         cost = [
             [fixed + per_grade * (j - k) for k in range(j)] + [running] * (j < 4) for j in range(5)
         ]

@@ -91,7 +91,8 @@ class _UnsuitablePortError(Exception):
 
 def _draw(random: Random, port: dict[str, Any], number: int, form: dict[str, Any]) -> Question:
     for _ in range(_DRAWS_OF_NUMBERS):
-        if question := _pose(port, number, form, draw_numbers(random, port["theta"])):
+        question = _pose(port, number, form, draw_numbers(random, port["theta"]))
+        if question:
             return question
     raise _UnsuitablePortError
 

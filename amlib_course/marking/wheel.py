@@ -21,7 +21,8 @@ def student_wheel() -> tuple[str, bytes]:
         installed = metadata.distribution("amlib")
     except metadata.PackageNotFoundError:
         raise ModelError("amlib-class needs amlib to be installed with pip.") from None
-    home, stem = Path(amlib.__file__).parents[1], f"amlib-{installed.version}"
+    home = Path(amlib.__file__).parents[1]
+    stem = f"amlib-{installed.version}"
     contents = {
         path.relative_to(home).as_posix(): path.read_bytes()
         for package in ("amlib", "amlib_course")

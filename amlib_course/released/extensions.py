@@ -18,7 +18,8 @@ def waiting(
     lang: str = "en",
 ) -> Axes:
     """Ψ − Θ against today's offer, for three chains of site values; a panel for each (m, j)."""
-    cases, gains = {"fixed": fixed, "drifting": drifting, "following": following}, {}
+    cases = {"fixed": fixed, "drifting": drifting, "following": following}
+    gains = {}
     for m, j in states:
         values = pd.DataFrame({name: case.value[j].loc[m] for name, case in cases.items()})
         gains[m, j] = values.sub(values.index, axis=0)

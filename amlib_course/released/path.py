@@ -16,7 +16,8 @@ def envelope(
     lang: str = "en",
 ) -> Axes:
     """Ψ(m, j) along Θ, over the lines of the policies that are best at each of `thetas`."""
-    model, end = path.model, 1.15 * max(thetas)
+    model = path.model
+    end = 1.15 * max(thetas)
     offers = np.r_[0, path.breakpoints[(path.breakpoints > 0) & (path.breakpoints < end)], end]
     lines = {}
     for theta in thetas:
