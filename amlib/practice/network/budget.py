@@ -8,6 +8,7 @@ import numpy as np
 from amlib.errors import ModelError
 from amlib.fields import MAX_MONEY, Floats
 from amlib.practice.network.closing_rules import checked_amount
+from amlib.practice.network.knapsack import ROUNDING
 
 MAX_BUDGETS = 200
 
@@ -26,6 +27,7 @@ class Budget:
     borrow: float = 0.0
 
     def amount(self, period: int) -> float:
+        """The amount of one period."""
         return float(self.amounts[min(period, len(self.amounts) - 1)])
 
     def first(self, periods: int) -> Floats:
@@ -33,17 +35,25 @@ class Budget:
         return self.amounts.take(np.arange(periods), mode="clip")
 
     def starting_at(self, period: int) -> "Budget":
+        """The same budget, with this period as its first."""
         return replace(self, amounts=self.amounts[min(period, len(self.amounts) - 1) :])
 
-    def available(self, period: int, balance: Floats) -> Floats:
+    def available(self, period: int, balance: Any) -> Any:
         """The most that a period may spend, given the balance brought forward."""
         return balance + self.amount(period) + self.borrow
+
+    def shortfall(self, period: int, balance: Any, spending: Any) -> Floats:
+        """How far spending passes what is available, rounding apart. Each may be one a run."""
+        available = self.available(period, balance)
+        passes = spending > available + 4 * ROUNDING * np.abs(available)
+        return np.where(passes, spending - available, 0.0)
 
     def closing_balance(self, period: int, balance: Floats, spending: Floats) -> Floats:
         """The balance at the end of a period. A shortfall is taken as paid from elsewhere."""
         if not self.save:
             return np.zeros_like(balance)
-        return np.clip(balance + self.amount(period) - spending, -self.borrow, MAX_MONEY)
+        left = balance + self.amount(period) - spending
+        return np.clip(left, -self.borrow, MAX_MONEY)
 
     def with_interest(self, balance: Floats) -> Floats:
         """What a closing balance has become at the start of the next period."""
@@ -64,8 +74,10 @@ class Budget:
         The loan comes in the first period, and each later one pays the interest. With a fund, the
         limit is on the running sums of these amounts; without one, on each alone.
         """
-        loan = np.full(periods, self.borrow * (1 - 1 / self.discount) if self.borrow else 0.0)
-        loan[0] = self.borrow
+        loan = np.zeros(periods)
+        if self.borrow:
+            loan[0] = self.borrow
+            loan[1:] = self.borrow * (1 - 1 / self.discount)
         weights = period_weights(self.discount, periods)
         return weights * np.where(weights > 0, self.first(periods) + loan, 0)
 

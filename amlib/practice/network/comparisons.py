@@ -1,4 +1,4 @@
-"""The plan beside other budgets and simpler ways to manage, all under the same luck."""
+"""The plan beside other budgets and simpler ways to manage, on common random numbers."""
 
 from dataclasses import replace
 
@@ -6,7 +6,7 @@ import numpy as np
 
 from amlib.fields import Floats, Ints
 from amlib.practice.network.fleet import Kind
-from amlib.practice.network.knapsack import Options, choose
+from amlib.practice.network.knapsack import choose
 from amlib.practice.network.plan import NetworkPlan
 from amlib.practice.network.simulation import NetworkSimulation, Rule, simulate_rule
 from amlib.practice.network.values import FleetState, PricedValues
@@ -16,15 +16,48 @@ from amlib.solvers.independent import independent_model
 def follow(
     plan: NetworkPlan, periods: int, runs: int, seed: int, rule: Rule | None = None
 ) -> NetworkSimulation:
-    """Simulate the plan, or another rule on its network and budget. Shortfalls give no warning."""
+    """Simulate the plan, or another rule on its network and budget.
+
+    Parameters
+    ----------
+    plan : NetworkPlan
+    periods : int
+        How many periods the tables cover.
+    runs : int
+    seed : int
+        One seed gives every rule the same wear and demand.
+    rule : callable, optional
+        From `without_prices` or `worst_first`. By default, the plan's own.
+
+    Returns
+    -------
+    NetworkSimulation
+        As from `NetworkPlan.simulate`, but a shortfall gives no warning.
+    """
     budget = plan.policy.budget
     random = np.random.default_rng(seed)
     return simulate_rule(rule or plan.rule, plan.values, budget, periods, runs, random, False)
 
 
 def planned_apart(plan: NetworkPlan) -> NetworkPlan:
-    """The paper's independent model for a network: each facility's repairs are those of least
-    life-cycle cost, and only conversion is planned. Raises NotApplicableError as that does."""
+    """The paper's independent model, for a network.
+
+    Each facility's repairs are those of least life-cycle cost, and only conversion is planned.
+
+    Parameters
+    ----------
+    plan : NetworkPlan
+
+    Returns
+    -------
+    NetworkPlan
+        For the same facilities and budget.
+
+    Raises
+    ------
+    NotApplicableError
+        If any kind has no independent model, as when wear depends on demand.
+    """
     fleets = tuple(
         replace(fleet, kind=Kind(fleet.kind.name, independent_model(fleet.kind.model)))
         for fleet in plan.network.fleets
@@ -33,15 +66,25 @@ def planned_apart(plan: NetworkPlan) -> NetworkPlan:
 
 
 def without_prices(plan: NetworkPlan) -> Rule:
-    """The same knapsack on each facility's own Ψ, as if money were scarce this period only."""
-    free = PricedValues(plan.network)
+    """The same knapsack on each facility's own Ψ, as if money were scarce this period only.
+
+    Parameters
+    ----------
+    plan : NetworkPlan
+
+    Returns
+    -------
+    callable
+        A `rule` for `follow`.
+    """
+    unpriced = PricedValues(plan.network)
 
     def rule(
         facilities: list[FleetState], period: int, runs: int, balance: Floats | float = 0
     ) -> Ints:
-        return choose(
-            free.options(facilities, 0), plan.policy.spendable(period, balance + np.zeros(runs))
-        )[0]
+        """Each open facility's action."""
+        money = plan.policy.spendable(period, balance + np.zeros(runs))
+        return choose(unpriced.options(facilities, 0), money).actions
 
     return rule
 
@@ -51,33 +94,49 @@ def worst_first(plan: NetworkPlan) -> Rule:
 
     Only conditions in the worse half of the scale are renewed, each to the best that it can reach.
     If the money does not keep all open, those in the worst condition are converted first.
+
+    Parameters
+    ----------
+    plan : NetworkPlan
+
+    Returns
+    -------
+    callable
+        A `rule` for `follow`.
     """
-    fleets = plan.network.fleets
 
     def rule(
         facilities: list[FleetState], period: int, runs: int, balance: Floats | float = 0
     ) -> Ints:
-        true = plan.values.options(facilities, period)
-        badness = np.concatenate(
-            [(now.condition + 0.5) / f.kind.model.shape[1] for f, now in zip(fleets, facilities)]
-        )
-        ranked = Options(_priorities(true.cost, badness), true.cost, 0 * true.tie, true.run)
-        return choose(ranked, plan.policy.spendable(period, balance + np.zeros(runs)), retry=False)[
-            0
+        """Each open facility's action."""
+        options = plan.values.options(facilities, period)
+        severity = [
+            (state.condition + 0.5) / fleet.kind.model.shape[1]
+            for fleet, state in zip(plan.network.fleets, facilities)
         ]
+        priorities = _priorities(options.cost, np.concatenate(severity))
+        ranked = replace(options, value=priorities, tie=np.zeros_like(options.tie))
+        money = plan.policy.spendable(period, balance + np.zeros(runs))
+        return choose(ranked, money, retry=False).actions
 
     return rule
 
 
-def _priorities(cost: Floats, badness: Floats) -> Floats:
-    """Values whose gain per unit spent is the rule's order: over 1 to keep, under 1 to renew."""
-    allowed, facility = np.isfinite(cost), np.arange(len(badness))
-    cost = np.where(allowed, cost, 0)
-    least = np.where(allowed, cost, np.inf)[1:].argmin(axis=0) + 1
+def _priorities(cost: Floats, severity: Floats) -> Floats:
+    """Values whose gain per unit spent is the rule's order: over 1 to keep, under 1 to renew.
+
+    `severity` is each facility's place on the scale of conditions, from 0 (best) to 1.
+    """
+    allowed = np.isfinite(cost)
+    facility = np.arange(len(severity))
+    cheapest = cost[1:].argmin(axis=0) + 1
     best = allowed[1:].argmax(axis=0) + 1
+    cost = np.where(allowed, cost, 0)
+    cost_to_renew = cost[best, facility] - cost[cheapest, facility]
+    cost_to_keep = np.maximum(cost[cheapest, facility] - cost[0], np.finfo(float).tiny)
+
     value = np.full(cost.shape, -np.inf)
-    extra = cost[best, facility] - cost[least, facility]
-    value[best, facility] = np.where(badness > 0.5, badness * extra, -np.inf)
-    value[least, facility] = 0
-    value[0] = -(3 - badness) * np.maximum(cost[least, facility] - cost[0], np.finfo(float).tiny)
+    value[best, facility] = np.where(severity > 0.5, severity * cost_to_renew, -np.inf)
+    value[cheapest, facility] = 0
+    value[0] = -(3 - severity) * cost_to_keep
     return np.where(allowed, value, -np.inf)

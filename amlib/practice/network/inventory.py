@@ -1,9 +1,7 @@
 """An inventory and its models, checked and sorted into fleets."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from collections.abc import Iterable, Mapping
 from difflib import get_close_matches
-from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -15,6 +13,7 @@ from amlib.model import Model, require_model, state_words, theta_varies, without
 from amlib.practice.extensions import forecast_periods
 from amlib.practice.network.closing_rules import cannot_be_run, checked_amount, kept_rows
 from amlib.practice.network.fleet import Fleet, Kind
+from amlib.practice.network.network import Network
 from amlib.practice.records.amounts import refuse_marks
 from amlib.practice.records.latest import repaired_since
 from amlib.practice.records.layout_options import Layout
@@ -25,6 +24,7 @@ from amlib.practice.tables.cells import (
     find_column,
     label_key,
     name_key,
+    refuse_cells,
     row_name,
 )
 from amlib.practice.tables.numbers import to_numbers
@@ -33,60 +33,6 @@ OPTIONAL_COLUMNS = ("economy", "kind", "cost_scale", "benefit_scale", "theta", "
 MAX_FACILITIES = 1_000_000  # a sheet of a workbook holds little more
 MAX_STATES = 100_000_000  # M×K, summed over the facilities
 MAX_MOVES = 200_000  # M×K×K of one model
-
-
-@dataclass(frozen=True, eq=False)
-class Network:
-    """Fleets whose `row`s together count 0, 1, 2, … through `ids`."""
-
-    ids: pd.Index
-    fleets: tuple[Fleet, ...]
-
-    @property
-    def discount(self) -> float:
-        return self.fleets[0].kind.model.discount
-
-    @property
-    def conditions(self) -> int:
-        """The most conditions that any kind has."""
-        return max(fleet.kind.model.shape[1] for fleet in self.fleets)
-
-    def column(self, name: str) -> np.ndarray:
-        """One of the fleets' arrays for every facility, in the inventory's order."""
-        return self.in_order([getattr(fleet, name) for fleet in self.fleets])
-
-    def in_order(self, by_fleet: list[np.ndarray]) -> np.ndarray:
-        """An array for each fleet, joined in the inventory's order."""
-        return np.concatenate(by_fleet)[self._order]
-
-    @cached_property
-    def _order(self) -> Ints:
-        return np.argsort(np.concatenate([fleet.row for fleet in self.fleets]))
-
-    def sample(self, size: int) -> "Network":
-        """About `size` facilities that stand for all, drawn evenly through a sorted list.
-
-        A costly facility is more likely to be drawn, and the costliest are certain to be.
-        """
-        if len(self.ids) <= size:
-            return self
-        money = self.column("size")
-        importance = money + (0.2 * money.mean() or 1.0)
-        chance = importance * size / importance.sum()
-        for _ in range(10):
-            chance = np.minimum(1, chance * size / np.minimum(chance, 1).sum())
-        kind = self.in_order([np.full(len(fleet), n) for n, fleet in enumerate(self.fleets)])
-        strata = [self.column(name) for name in ("economy", "condition", "convertible")]
-        order = np.lexsort([self.column("benefit_scale") / importance, *strata, kind])
-        marks = np.floor(chance[order].cumsum() + 0.5)
-        drawn = np.sort(order[np.diff(marks, prepend=0) > 0])
-        parts = [fleet[np.isin(fleet.row, drawn)] for fleet in self.fleets]
-        fleets = tuple(
-            replace(part.in_units_of(chance[part.row]), row=np.searchsorted(drawn, part.row))
-            for part in parts
-            if len(part)
-        )
-        return Network(self.ids[drawn], fleets)
 
 
 def read_inventory(
@@ -118,28 +64,34 @@ def read_inventory(
         wait = checked_amount("wait", wait)
         if not any(cannot_be_run(each).any() for each in models.values()):
             warn("wait has no effect: the cost table lets a facility run in every condition.")
-    fleets = tuple(
-        _fleet(Kind(name, each, wait), table.iloc[rows], rows, kept[rows], renewed[rows])
-        for name, each, rows in _by_kind(table, models)
-    )
-    states = sum(len(fleet) * int(np.prod(fleet.kind.model.shape)) for fleet in fleets)
-    if states > MAX_STATES:
+
+    fleets = []
+    kind_of_row = _kind_numbers(table, models)
+    for number, (name, each) in enumerate(models.items()):
+        rows = np.flatnonzero(kind_of_row == number)
+        if len(rows):
+            kind = Kind(name, each, wait)
+            fleets.append(_fleet(kind, table.iloc[rows], rows, kept[rows], renewed[rows]))
+    network = Network(ids, tuple(fleets))
+    if network.states > MAX_STATES:
         raise ModelError(
-            f"The facilities have {states:,} states between them, and the limit is "
+            f"The facilities have {network.states:,} states between them, and the limit is "
             f"{MAX_STATES:,}. Use models with fewer states, or plan the network in parts."
         )
-    return Network(ids, fleets)
+    return network
 
 
 def checked_ids(table: pd.DataFrame) -> pd.Index:
     """The column `id`, with none empty and none twice."""
     ids = table[find_column(table, "id")]
     codes, texts = distinct_texts(ids)
-    spelt = pd.Series(np.array(texts, dtype=object)[codes])
-    if (empty := spelt.eq("").to_numpy()).any():
+    as_text = pd.Series(np.array(texts, dtype=object)[codes])
+    empty = as_text.eq("").to_numpy()
+    if empty.any():
         raise ModelError(f"id, {row_name(ids, int(empty.argmax()))} is empty. Give it an id.")
-    if (repeated := spelt.duplicated().to_numpy()).any():
-        first = row_name(ids, int(spelt.eq(spelt[repeated.argmax()]).argmax()))
+    repeated = as_text.duplicated().to_numpy()
+    if repeated.any():
+        first = row_name(ids, int(as_text.eq(as_text[repeated.argmax()]).argmax()))
         raise cell_error(ids, repeated, "id", f"is also in {first}. Give each facility one row.")
     return pd.Index(ids, name="id")
 
@@ -151,7 +103,8 @@ def states_of(table: pd.DataFrame, model: Model) -> tuple[Ints, Ints]:
     """
     economies, conditions = state_words(model)
     condition = _positions(table[find_column(table, "condition")], conditions, "condition")
-    if (economy := _optional(table, "economy")) is None:
+    economy = _optional(table, "economy")
+    if economy is None:
         middle = (len(economies) // forecast_periods(model) - 1) // 2
         return np.full(len(table), middle), condition
     return _positions(economy, economies, "economy"), condition
@@ -166,7 +119,8 @@ def _checked_models(model: Any) -> dict[str, Model]:
     for kind, each in model.items():
         require_model(each, "plan_network")
         economies, conditions = each.shape
-        if (moves := economies * conditions**2) > MAX_MOVES:
+        moves = economies * conditions**2
+        if moves > MAX_MOVES:
             raise ModelError(
                 f"The model {kind or each.name} has M×K×K = {moves:,}, and the limit in a "
                 f"network is {MAX_MOVES:,}. Use fewer states."
@@ -179,33 +133,41 @@ def _checked_models(model: Any) -> dict[str, Model]:
     return {str(kind): each for kind, each in model.items()}
 
 
-def _by_kind(table: pd.DataFrame, models: dict[str, Model]) -> list[tuple[str, Model, Ints]]:
+def _kind_numbers(table: pd.DataFrame, models: dict[str, Model]) -> Ints:
+    """For each row, the place of its kind among the models."""
     if "" in models:
-        return [("", models[""], np.arange(len(table)))]
+        return np.zeros(len(table), dtype=np.intp)
     kinds = table[find_column(table, "kind")]
-    which = _look_up(kinds, {label_key(kind): n for n, kind in enumerate(models)})
-    if (which < 0).any():
+    numbers = _look_up(kinds, _numbered(models))
+    if (numbers < 0).any():
         problem = f"has no model. The kinds are {', '.join(map(repr, models))}."
-        raise cell_error(kinds.astype("string").fillna(""), which < 0, "kind", problem)
-    groups = [(*item, np.flatnonzero(which == n)) for n, item in enumerate(models.items())]
-    return [group for group in groups if len(group[2])]
+        raise cell_error(kinds.astype("string").fillna(""), numbers < 0, "kind", problem)
+    return numbers
 
 
-def _fleet(kind: Kind, table: pd.DataFrame, rows: Ints, kept: Flags, renewed: Flags) -> Fleet:
-    model, given = kind.model, _optional(table, "theta")
-    if given is None:
-        own = np.nan if model.theta is None else 1 if theta_varies(model) else np.max(model.theta)
-        theta = np.full(len(table), float(own))
-    elif theta_varies(model):
+def _site_values(kind: Kind, table: pd.DataFrame, kept: Flags) -> Floats:
+    """What multiplies the kind's `theta_profile`, for each row; NaN where there is no Θ."""
+    model = kind.model
+    column = _optional(table, "theta")
+    if column is None:
+        if theta_varies(model):
+            return np.ones(len(table))
+        return np.full(len(table), np.nan if model.theta is None else np.max(model.theta))
+    if theta_varies(model):
         raise NotApplicableError(
             f"The model {kind.name or model.name} has a different Θ in different states, and the "
             "inventory's theta would erase that. Leave the column out, and give Θ in the models."
         )
-    else:
-        refuse_marks(given, kept)
-        theta = to_numbers(given, "theta")
-        if (huge := np.abs(theta) > MAX_MONEY).any():
-            raise cell_error(given, huge, "theta", "is too large for an amount of money.")
+    refuse_marks(column, kept)
+    theta = to_numbers(column, "theta")
+    refuse_cells(column, np.abs(theta) > MAX_MONEY, "theta", "is too large for an amount of money.")
+    return theta
+
+
+def _fleet(kind: Kind, table: pd.DataFrame, rows: Ints, kept: Flags, renewed: Flags) -> Fleet:
+    """The fleet of one kind. `table` holds its rows only, and `rows` are their places."""
+    model = kind.model
+    theta = _site_values(kind, table, kept)
     convertible = ~np.isnan(theta) & ~kept
     stuck = without_moves(model)
     if stuck.any() and not convertible.all():
@@ -232,21 +194,26 @@ def _fleet(kind: Kind, table: pd.DataFrame, rows: Ints, kept: Flags, renewed: Fl
 
 
 def _amounts(table: pd.DataFrame, name: str, default: float, needed: Any = True) -> Floats:
-    if (column := _optional(table, name)) is None:
+    """An optional column of amounts. It may be empty only where it is not `needed`."""
+    column = _optional(table, name)
+    if column is None:
         return np.full(len(table), float(default))
     numbers = to_numbers(column, name)
-    if (empty := np.isnan(numbers) & needed).any():
+    empty = np.isnan(numbers) & needed
+    if empty.any():
         row = row_name(column, int(empty.argmax()))
         raise ModelError(f"{name}, {row} is empty. Give a number, such as {default}.")
-    if (wrong := (numbers < 0) | (numbers > MAX_MONEY)).any():
-        raise cell_error(column, wrong, name, "is out of range. Give a number, 0 or more.")
+    out_of_range = (numbers < 0) | (numbers > MAX_MONEY)
+    refuse_cells(column, out_of_range, name, "is out of range. Give a number, 0 or more.")
     return np.nan_to_num(numbers)
 
 
 def _positions(column: pd.Series, names: list[str], what: str) -> Ints:
+    """Each cell's state, counted from 0. A cell holds one of `names`, or a number from 1."""
     numbered = {str(n + 1): n for n in range(len(names))}
-    named = {label_key(name): n for n, name in enumerate(names)}
-    by_number, by_name = _look_up(column, numbered), _look_up(column, named)
+    named = _numbered(names)
+    by_number = _look_up(column, numbered)
+    by_name = _look_up(column, named)
     # Among ratings such as 9, 8 and 7, a stray 2 is a mistake and not the second condition.
     numerals = any(map(str.isdecimal, named))
     positions = by_name if numerals else np.where(by_name < 0, by_number, by_name)
@@ -258,25 +225,36 @@ def _positions(column: pd.Series, names: list[str], what: str) -> Ints:
             )
         positions = by_number
     if (positions < 0).any():
-        listed = ", ".join(map(repr, names[:8])) + ", …" * (len(names) > 8)
-        number = f"a number from 1 to {len(names)}"
-        allowed = f"one of {listed}" if numerals else f"{number}, or one of {listed}"
-        problem = f"is not in the model. Give {number if named == numbered else allowed}."
+        listed = ", ".join(map(repr, names[:8]))
+        if len(names) > 8:
+            listed += ", …"
+        choices = f"a number from 1 to {len(names)}"
+        if named != numbered:
+            choices = f"one of {listed}" if numerals else f"{choices}, or one of {listed}"
+        problem = f"is not in the model. Give {choices}."
         raise cell_error(column.astype("string").fillna(""), positions < 0, what, problem)
     return positions
 
 
+def _numbered(names: Iterable[str]) -> dict[str, int]:
+    """Each name's place, under the spelling that `_look_up` uses."""
+    return {label_key(name): n for n, name in enumerate(names)}
+
+
 def _look_up(column: pd.Series, known: dict[str, int]) -> Ints:
+    """Each cell's number in `known`, or −1."""
     codes, texts = distinct_texts(column)
     return np.array([known.get(label_key(text), -1) for text in texts], dtype=np.intp)[codes]
 
 
 def _optional(table: pd.DataFrame, name: str) -> pd.Series | None:
+    """The column of this name, if there is one."""
     present = name_key(name) in map(name_key, table.columns)
     return table[find_column(table, name)] if present else None
 
 
 def _warn_of_misspelt_columns(table: pd.DataFrame) -> None:
+    """Warn of a heading that is nearly that of an absent optional column."""
     unused = {name_key(label): label for label in table.columns}
     absent = [name for name in OPTIONAL_COLUMNS if unused.pop(name_key(name), None) is None]
     for name in absent:

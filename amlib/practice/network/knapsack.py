@@ -1,6 +1,7 @@
 """One action for each facility, within one period's budget: a multiple-choice knapsack."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -24,7 +25,8 @@ class Options:
     run: Ints
 
     def __getitem__(self, which: Ints) -> "Options":
-        value, cost = self.value.take(which, axis=1), self.cost.take(which, axis=1)
+        value = self.value.take(which, axis=1)
+        cost = self.cost.take(which, axis=1)
         return Options(value, cost, self.tie[which], self.run[which])
 
     def total(self, table: Floats, actions: Ints, runs: int) -> Floats:
@@ -36,17 +38,32 @@ class Options:
         return np.where(self.cost == self.cost.min(axis=0), self.value, -np.inf).argmax(axis=0)
 
 
+class Choice(NamedTuple):
+    """Each facility's action; and in each run, what one more unit of money would gain."""
+
+    actions: Ints
+    price: Floats
+
+
+class _Steps(NamedTuple):
+    """Steps to a dearer `action`, each with its extra `cost` and its gain per unit of that."""
+
+    facility: Ints
+    action: Ints
+    cost: Floats
+    ratio: Floats
+
+    def take(self, which: Ints) -> "_Steps":
+        """These steps, in this order."""
+        return _Steps._make(column[which] for column in self)
+
+
 def pick(table: Floats, actions: Ints) -> Floats:
     """Each column's entry in the row of its action."""
     return table.take(actions * len(actions) + np.arange(len(actions)))
 
 
-def excess(spending: Floats, budget: Floats) -> Floats:
-    """How far spending passes the budget, rounding apart."""
-    return np.where(spending > budget + 4 * ROUNDING * np.abs(budget), spending - budget, 0.0)
-
-
-def choose(options: Options, money: Floats, retry: bool = True) -> tuple[Ints, Floats]:
+def choose(options: Options, money: Floats, retry: bool = True) -> Choice:
     """The actions, and in each run the gain per unit spent of the best step that was refused.
 
     Every facility starts at its cheapest action, and stays there if those pass the run's `money`.
@@ -56,74 +73,86 @@ def choose(options: Options, money: Floats, retry: bool = True) -> tuple[Ints, F
     cheapest = options.cheapest()
     runs = len(money)
     budgets = money * (1 + ROUNDING)
-    actions, (facility, action, ratio) = _buy_in_order(options, cheapest, budgets)
+    actions, refused = _buy_in_order(options, cheapest, budgets)
+    facility = refused.facility
     run = options.run[facility]
     price = np.zeros(runs)
-    price[run] = ratio
+    price[run] = refused.ratio
 
     value = options.total(options.value, actions, runs)
     gained = value - options.total(options.value, cheapest, runs)
-    step = options.value[action, facility] - options.value[cheapest[facility], facility]
-    large = step > _WORTH_A_SECOND_TRY * gained[run]
+    forgone = options.value[refused.action, facility] - options.value[cheapest[facility], facility]
+    large = forgone > _WORTH_A_SECOND_TRY * gained[run]
     if retry and large.any():
-        cheapest[facility] = action
+        cheapest[facility] = refused.action
         again = np.flatnonzero(np.isin(options.run, run[large]))
         second = actions.copy()
-        second[again] = _buy_in_order(options[again], cheapest[again], budgets)[0]
+        second[again], _ = _buy_in_order(options[again], cheapest[again], budgets)
         better = options.total(options.value, second, runs) > value
         actions = np.where(better[options.run], second, actions)
-    return actions, price
+    return Choice(actions, price)
 
 
-def _buy_in_order(
-    options: Options, start: Ints, budgets: Floats
-) -> tuple[Ints, tuple[Ints, Ints, Floats]]:
-    """The actions reached, and each run's first refused step: its facility, action and ratio.
+def _buy_in_order(options: Options, start: Ints, budgets: Floats) -> tuple[Ints, _Steps]:
+    """The actions reached, and each run's first refused step.
 
     Whole classes of facilities tie at one ratio, so a threshold on it would leave much unspent.
     Hence steps are bought one by one, and what is left then goes to the steps that still fit.
     """
-    actions, active, refused = start.copy(), np.arange(len(start)), None
+    actions = start.copy()
+    active = np.arange(len(start))
     left = budgets - options.total(options.cost, actions, len(budgets))
+    refused = None
     while True:
-        facility, action, cost, ratio = _steps(options, actions[active], left[options.run])
-        # Ratios that differ only by rounding keep the inventory's order, on any processor.
-        rounded = np.minimum(ratio, 1e38).astype(np.float32)
-        # Positive floats sort as their bits do, so one integer holds the run and then the ratio.
-        key = (options.run[facility].astype(np.int64) << 32) - rounded.view(np.int32)
-        order = np.argsort(key, kind="stable")
-        facility, action, cost, ratio = facility[order], action[order], cost[order], ratio[order]
-        run = options.run[facility]
-        before = np.concatenate([[0], cost.cumsum()])
-        first = np.searchsorted(run, np.arange(len(left)))[run]
-        bought = (before[1:] - before[first] <= left[run]) | (first == np.arange(len(run)))
+        steps = _hull_steps(options, actions[active], left[options.run])
+        steps = steps.take(_best_first(options.run[steps.facility], steps.ratio))
+        run = options.run[steps.facility]
+        cumulative = np.concatenate([[0], steps.cost.cumsum()])
+        first_of_run = np.searchsorted(run, np.arange(len(left)))[run]
+        fits = cumulative[1:] - cumulative[first_of_run] <= left[run]
+        bought = fits | (first_of_run == np.arange(len(run)))
         # A facility's steps stand in their own order, so its last one bought is written last.
-        actions[active[facility[bought]]] = action[bought]
-        left -= np.bincount(run[bought], cost[bought], len(left))
+        actions[active[steps.facility[bought]]] = steps.action[bought]
+        left -= np.bincount(run[bought], steps.cost[bought], len(left))
         if refused is None:
-            edge = np.flatnonzero(~bought[1:] & bought[:-1]) + 1
-            refused = facility[edge], action[edge], ratio[edge]
+            refused = steps.take(np.flatnonzero(~bought[1:] & bought[:-1]) + 1)
         if bought.all():
             return actions, refused
-        waiting = np.flatnonzero(np.bincount(facility[~bought]))
-        options, active = options[waiting], active[waiting]
+        unfinished = np.flatnonzero(np.bincount(steps.facility[~bought]))
+        options = options[unfinished]
+        active = active[unfinished]
 
 
-def _steps(options: Options, start: Ints, left: Floats) -> tuple[Ints, Ints, Floats, Floats]:
-    """Each facility's steps up the concave hull of the actions that it could afford alone."""
-    facility, value, cost, tie = np.arange(len(start)), options.value, options.cost, options.tie
-    most, ceiling, steps = pick(cost, start) + left, np.full(len(start), np.inf), []
+def _best_first(run: Ints, ratio: Floats) -> Ints:
+    """The order that sorts steps by run, and then by falling ratio."""
+    # Ratios that differ only by rounding keep the inventory's order, on any processor.
+    rounded = np.minimum(ratio, 1e38).astype(np.float32)
+    # Positive floats sort as their bits do, so one integer holds the run and then the ratio.
+    return np.argsort((run.astype(np.int64) << 32) - rounded.view(np.int32), kind="stable")
+
+
+def _hull_steps(options: Options, action: Ints, left: Floats) -> _Steps:
+    """Each facility's steps from `action`, up the concave hull of what it could afford alone."""
+    facility = np.arange(len(action))
+    value = options.value
+    cost = options.cost
+    affordable = pick(cost, action) + left
+    ratio = np.full(len(action), np.inf)
+    steps = []
     while True:
-        gain, extra = value - pick(value, start), cost - pick(cost, start)
-        useful = (gain > tie) & (extra > 0) & (cost <= most)
-        going = np.flatnonzero(useful.any(axis=0))
-        gain, extra = gain.take(going, axis=1), extra.take(going, axis=1)
-        ratios = np.divide(gain, extra, out=np.zeros_like(gain), where=useful.take(going, axis=1))
-        start = ratios.argmax(axis=0)
-        facility, ceiling = facility[going], np.minimum(ceiling[going], pick(ratios, start))
-        steps.append((facility, start, pick(extra, start), ceiling))
-        if not len(going):
-            facility, action, extra, ratio = map(np.concatenate, zip(*steps))
-            return facility, action, extra, ratio
-        value, cost = value.take(going, axis=1), cost.take(going, axis=1)
-        tie, most = tie[going], most[going]
+        gain = value - pick(value, action)
+        extra = cost - pick(cost, action)
+        useful = (gain > options.tie[facility]) & (extra > 0) & (cost <= affordable[facility])
+        # Only the facilities that have a useful step go on.
+        active = np.flatnonzero(useful.any(axis=0))
+        facility = facility[active]
+        value = value.take(active, axis=1)
+        cost = cost.take(active, axis=1)
+        gain = gain.take(active, axis=1)
+        extra = extra.take(active, axis=1)
+        ratios = np.divide(gain, extra, out=np.zeros_like(gain), where=useful.take(active, axis=1))
+        action = ratios.argmax(axis=0)
+        ratio = np.minimum(ratio[active], pick(ratios, action))
+        steps.append((facility, action, pick(extra, action), ratio))
+        if not len(active):
+            return _Steps._make(map(np.concatenate, zip(*steps)))

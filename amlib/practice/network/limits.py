@@ -8,16 +8,18 @@ it repair in time. Too low a limit wastes money on early repairs, so a few are c
 import numpy as np
 
 from amlib.fields import Floats
+from amlib.practice.network.bellman import schedule_of
 from amlib.practice.network.budget import Budget
-from amlib.practice.network.fleet import Fleet, schedule_of
-from amlib.practice.network.inventory import Network
+from amlib.practice.network.fleet import Fleet
+from amlib.practice.network.network import Network
 from amlib.practice.network.policy import Policy
 from amlib.practice.network.progress import progress_bar
 from amlib.practice.network.simulation import simulate_rule
 from amlib.practice.network.values import PricedValues
 
-_MOST_COMPARED = 2000  # facilities; among more, no one repair matters much
-_FACILITY_RUNS, _WEIGHT_LEFT = 6000, 0.02
+_MAX_COMPARED = 2000  # facilities; among more, no one repair matters much
+_FACILITY_RUNS = 6000
+_WEIGHT_LEFT = 0.02
 _SEED = 271_828  # not one that a user would pick, so that later simulations are a fair test
 
 
@@ -30,8 +32,9 @@ def certain_limits(network: Network, budget: Budget, periods: int) -> Floats:
 
 def limits_to_try(network: Network, budget: Budget, periods: int) -> list[Floats]:
     """The certain limits, and then lower ones that leave money for the other facilities."""
-    certain, amounts = certain_limits(network, budget, periods), budget.first(periods)
-    if len(network.ids) > _MOST_COMPARED or np.isinf(amounts).all():
+    certain = certain_limits(network, budget, periods)
+    amounts = budget.first(periods)
+    if len(network.ids) > _MAX_COMPARED or np.isinf(amounts).all():
         return [certain]
     upkeep = np.minimum(sum(map(_least_upkeep, network.fleets)), amounts.min() / 3)
     if budget.save:
@@ -45,7 +48,7 @@ def limits_to_try(network: Network, budget: Budget, periods: int) -> list[Floats
 def best_setting(
     settings: list[Floats], prices: Floats, policy: Policy, progress: bool | None
 ) -> int:
-    """The place in `settings` of the limits that give the most value, under the same luck.
+    """The place in `settings` of the limits that give the most value, on common random numbers.
 
     `policy` is the one with the first of them. A shortfall is charged at the highest price.
     """
@@ -59,7 +62,14 @@ def best_setting(
         tried = with_limits(policy, prices, settings[place]) if place else policy
         random = np.random.default_rng(_SEED)
         run = simulate_rule(
-            tried.rule, policy.values, policy.budget, 1, runs, random, False, _WEIGHT_LEFT
+            tried.rule,
+            policy.values,
+            policy.budget,
+            periods=1,
+            runs=runs,
+            random=random,
+            progress=False,
+            weight_left=_WEIGHT_LEFT,
         )
         scores.append(run.value - (1 + prices.max()) * run.present_shortfall)
     return distinct[np.argmax(scores)]
@@ -81,10 +91,12 @@ def _distinct(settings: list[Floats], network: Network) -> list[int]:
     ranked = np.sort(np.concatenate(costs))
     # The first period's limit is not used: its knapsack knows what fits.
     allowed = [np.searchsorted(ranked, limits[1:], side="right") for limits in settings]
-    return sorted(np.unique(allowed, axis=0, return_index=True)[1].tolist())
+    _, first_places = np.unique(allowed, axis=0, return_index=True)
+    return sorted(first_places.tolist())
 
 
 def _dearest_action(fleet: Fleet) -> float:
+    """The highest cost of any allowed move or removal, for one facility."""
     dearest = np.maximum(fleet.kind.cost.max() * fleet.cost_scale, fleet.removal_cost)
     return float((dearest / fleet.count).max())
 

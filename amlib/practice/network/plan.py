@@ -1,7 +1,7 @@
 """A plan for many facilities under one budget."""
 
 from dataclasses import replace
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
@@ -12,17 +12,19 @@ from amlib.errors import ModelError, warn
 from amlib.fields import Floats, Ints
 from amlib.practice.extensions import forecast_periods
 from amlib.practice.network import closure
+from amlib.practice.network.bellman import Terms, schedule_of
 from amlib.practice.network.budget import Budget, checked_budget
-from amlib.practice.network.fleet import Terms, schedule_of
-from amlib.practice.network.inventory import Network, checked_ids, read_inventory, states_of
-from amlib.practice.network.knapsack import excess, pick
+from amlib.practice.network.fleet import Fleet
+from amlib.practice.network.inventory import checked_ids, read_inventory, states_of
+from amlib.practice.network.knapsack import pick
 from amlib.practice.network.limits import best_setting, limits_to_try, with_limits
-from amlib.practice.network.policy import Policy, least_that_would_do
+from amlib.practice.network.network import Network
+from amlib.practice.network.policy import Policy, shortfall_actions
 from amlib.practice.network.prices import find_prices, least_spending, priced_periods
 from amlib.practice.network.progress import progress_bar
 from amlib.practice.network.simulation import NetworkSimulation, simulate_rule
 from amlib.practice.network.values import FleetState, PricedValues
-from amlib.practice.tables.cells import as_table, cell_error, find_column
+from amlib.practice.tables.cells import as_table, find_column, refuse_cells
 
 MAX_PERIODS = 10_000
 MAX_SIMULATED = 5_000_000  # facilities × runs, and periods × runs
@@ -55,6 +57,7 @@ def plan_network(
         `theta` (else the model's; an empty cell means that the facility must be kept) and
         `removal_cost`, which the budget pays on conversion and which Θ already counts.
     model : Model, or dict of them by `kind`
+        All need the same discount factor and unit. Every amount of money is in that unit.
     budget : number, or list
         The most that may be spent in each of the first periods. The last holds for ever.
     save : bool
@@ -72,6 +75,18 @@ def plan_network(
         after its rating is in the best condition. With no `time`, a tick in `repaired` says so.
     progress : bool, optional
         Whether to show progress. By default it appears if a step takes over two seconds.
+
+    Returns
+    -------
+    NetworkPlan
+        This period's actions, the prices and the bound, with the rule for later periods.
+
+    Raises
+    ------
+    ModelError
+        If a row, a model or the budget is unsound. The message names the row.
+    NotApplicableError
+        If the inventory has `theta`, and a model's own Θ differs between states.
 
     Warns
     -----
@@ -113,7 +128,7 @@ def plan_network(
 
 
 class NetworkPlan:
-    """What `plan_network` gives. Periods count from 1.
+    """What `plan_network` gives. Periods count from 1, and money is in the model's unit.
 
     Attributes
     ----------
@@ -146,15 +161,15 @@ class NetworkPlan:
         """`setting` is a place in `limits_to_try`. By default, simulation chooses it.
         A `rough` plan takes its prices from a small sample, and so has a looser bound.
         `start` is a first guess at the prices."""
-        self.network, self._progress = network, progress
+        self.network = network
+        self._progress = progress
         self.budget = _by_period(budget.amounts, "budget")
-        now = [FleetState.at_start(fleet) for fleet in network.fleets]
-        self._least = least_spending(network)
-        available = budget.available(0, np.zeros(1))
-        if excess(np.array([self._least]), available).any():
-            options = PricedValues(network).options(now, 0)
-            self._least = float(pick(options.cost, least_that_would_do(options)).sum())
-        self.shortfall = float(excess(np.array([self._least]), available)[0])
+        states = [FleetState.at_start(fleet) for fleet in network.fleets]
+        self._least_spending = least_spending(network)
+        if budget.shortfall(0, 0, self._least_spending):
+            options = PricedValues(network).options(states, 0)
+            self._least_spending = float(pick(options.cost, shortfall_actions(options)).sum())
+        self.shortfall = float(budget.shortfall(0, 0, self._least_spending))
 
         periods = priced_periods(network, budget)
         amounts = budget.first(periods)
@@ -164,7 +179,8 @@ class NetworkPlan:
         with progress_bar(progress, "Finding prices", "trial") as bar:
             found = find_prices(network, topped_up, settings[0], bar.update, rough, start)
         self.prices = _by_period(found.values, "price")
-        self.enough, self.converged = found.enough, found.converged
+        self.enough = found.enough
+        self.converged = found.converged
         self.values = PricedValues(network, schedule_of(found.values, settings[0]))
         with progress_bar(progress, "Valuing", "facility", total=len(network.ids)) as bar:
             self.values.compute(0, bar.update)
@@ -179,7 +195,7 @@ class NetworkPlan:
         self.setting = min(setting, len(settings) - 1)
         if self.setting:
             self.policy = with_limits(self.policy, found.values, settings[self.setting])
-        self._choice = self.policy.choose(now, 0, np.zeros(1))
+        self._decision = self.policy.choose(states, 0, np.zeros(1))
 
     @property
     def budget_to_keep_all(self) -> float:
@@ -188,15 +204,25 @@ class NetworkPlan:
 
     @cached_property
     def actions(self) -> pd.DataFrame:
-        """For each facility, in the inventory's order: its state, and this period's `policy`
-        (0 converts; else the condition after the move), `action` in words and `cost`.
-        The action "wait" is to stand closed."""
+        """This period's action for each facility.
+
+        Returns
+        -------
+        DataFrame
+            A row for each facility, in the inventory's order: `id`, any `kind`, `economy` and
+            `condition`; then `policy` (0 converts; else the condition after the move), `action` in
+            words, and `cost`. The action "wait" is to stand closed.
+        """
         network = self.network
-        policy = network.in_order([self._choice.actions])
+        policy = network.in_order([self._decision.actions])
         condition = network.column("condition") + 1
         waiting = network.in_order([each.kind.waiting[each.condition] for each in network.fleets])
-        staying = np.array(["do nothing", "wait"], dtype=object)[waiting.astype(np.intp)]
-        words = np.array(["convert", *(f"repair to {k + 1}" for k in range(network.conditions))])
+        repairs = [f"repair to {k + 1}" for k in range(network.conditions)]
+        words = np.array(["convert", *repairs], dtype=object)[policy]
+        stays = policy == condition
+        words[stays] = "do nothing"
+        words[stays & waiting] = "wait"
+
         table = {"id": network.ids}
         if network.fleets[0].kind.name:
             kinds = [np.full(len(fleet), fleet.kind.name, object) for fleet in network.fleets]
@@ -205,43 +231,52 @@ class NetworkPlan:
             "economy": network.column("economy") + 1,
             "condition": condition,
             "policy": policy,
-            "action": np.where(policy == condition, staying, words.astype(object)[policy]),
-            "cost": network.in_order([self._choice.cost]),
+            "action": words,
+            "cost": network.in_order([self._decision.cost]),
         }
         return pd.DataFrame(table)
 
     @cached_property
     def candidates(self) -> pd.DataFrame:
-        """The facilities converted this period, each with its `benefit` a period and the
-        `break_even_benefit` that would justify keeping it, at this plan's prices.
+        """The facilities converted this period, and what would justify keeping each.
 
-        Both are averages over future demand. `break_even_scale` is the `benefit_scale` to match.
-        `keeping_policy` and `keeping_cost` are the cheapest way to keep it now, and
-        `budget_needed` is the least budget for this period in which that fits.
+        Returns
+        -------
+        DataFrame
+            Their rows of `actions`, up to `condition`, and then:
 
-        `worth_keeping` says whether it would be kept if there were no budget.
-
-        The `reason` is "low benefit"; "crowded out" if it is worth keeping but other work took
-        the money; or "tie" if keeping it is worth as much as converting it. With "over budget",
-        "no move" (its condition allows none) and "no benefit" (the model has none to raise), no
-        benefit would do, and the break-even is infinite.
+            - `removal_cost`.
+            - `benefit` a period, and the `break_even_benefit` that would justify keeping it at this
+              plan's prices. Both are averages over future demand. `break_even_scale` is the
+              `benefit_scale` to match.
+            - `reason`: "low benefit"; "crowded out" if it is worth keeping but other work took the
+              money; or "tie" if keeping it is worth as much as converting it. With "over budget",
+              "no move" (its condition allows none) and "no benefit" (the model has none to raise),
+              no benefit would do, and the break-even is infinite.
+            - `keeping_policy` and `keeping_cost`: the cheapest way to keep it now.
+            - `budget_needed`: the least budget for this period in which that fits.
+            - `worth_keeping`: whether it would be kept if there were no budget.
         """
         closed = self.actions["policy"].to_numpy() == 0
-        budget, valued = self.policy.budget, self.policy.values.schedule
-        available = budget.amount(0) + budget.borrow
+        budget = self.policy.budget
+        available = budget.available(0, 0)
         # What counts now is the ratio at which this period's money really ran out.
-        now = Terms(float(self._choice.price[0]), available + self.shortfall)
-        schedule = [now, *(valued[1:] or valued)]
+        now = Terms(float(self._decision.price[0]), available + self.shortfall)
+        planned = self.policy.values.schedule
+        later = planned[1:] or planned
+        explain = partial(
+            closure.explain, schedule=[now, *later], least=self._least_spending, available=available
+        )
         parts = []
         with progress_bar(self._progress, "Break-even", "facility", total=closed.sum()) as bar:
             for fleet in self.network.fleets:
                 converted = fleet[closed[fleet.row]]
                 for batch in converted.batches():
-                    parts.append(closure.explain(batch, schedule, self._least, available))
+                    parts.append(explain(batch))
                     bar.update(len(batch))
-        # With none converted, the columns are those of any facility.
-        first = self.network.fleets[0][:1]
-        table = pd.concat(parts or [closure.explain(first, schedule, self._least, available)])
+        if not parts:  # The columns are then those of any facility.
+            parts.append(explain(self.network.fleets[0][:1]))
+        table = pd.concat(parts)
         table["budget_needed"] -= budget.borrow
         return self.actions[closed].drop(columns=["policy", "action", "cost"]).join(table)
 
@@ -254,61 +289,85 @@ class NetworkPlan:
             Their `id`, `economy` and `condition`. With a forecast, `economy` may be the demand
             state m alone.
         period : int
+            Counted from 1.
         balance : number
             For a plan that saves: what was brought forward, with its interest, before this
             period's budget. A debt is negative.
+
+        Returns
+        -------
+        ndarray of int, shape (len(states),)
+            0 converts; any other number is the condition after the move.
+
+        Raises
+        ------
+        ModelError
+            If an id or a state is not in the plan, or a plan that does not save gets a balance.
 
         Warns
         -----
         ModelWarning
             If even the cheapest actions pass the budget.
         """
-        brought = fields.money("balance", balance)
-        if brought.ndim:
+        brought_forward = fields.money("balance", balance)
+        if brought_forward.ndim:
             raise ModelError(f"balance is {balance!r:.60}. Give one amount.")
-        if brought and not self.policy.budget.save:
+        if brought_forward and not self.policy.budget.save:
             raise ModelError(
-                f"balance is {brought:g}, but this plan carries no money forward. "
+                f"balance is {brought_forward:g}, but this plan carries no money forward. "
                 "Plan with save=True."
             )
         index = fields.whole_number("period", period) - 1
         table = as_table(states, "states")
         if not len(table):
             return np.zeros(0, dtype=np.intp)
-        rows = self._texts.get_indexer(checked_ids(table).astype(str))
-        if (rows < 0).any():
-            raise cell_error(table[find_column(table, "id")], rows < 0, "id", "is not in the plan.")
-        facilities, order = [], []
+        rows = self._ids_as_text.get_indexer(checked_ids(table).astype(str))
+        refuse_cells(table[find_column(table, "id")], rows < 0, "id", "is not in the plan.")
+
+        facilities = []
+        order = []
         for fleet in self.network.fleets:
             # In the inventory's order, so that ties do not depend on the order given.
             own = np.flatnonzero(np.isin(rows, fleet.row))
             own = own[np.argsort(rows[own])]
-            model = fleet.kind.model
-            if model.shape[0] > 1 and len(own):
-                find_column(table, "economy")
-            economy, condition = states_of(table.iloc[own], model)
-            last = forecast_periods(model)
-            demands = model.shape[0] // last
-            economy = np.where(economy < demands, economy + min(index, last - 1) * demands, economy)
-            place = np.searchsorted(fleet.row, rows[own])
-            facilities.append(FleetState(place, economy, condition, np.zeros_like(place)))
+            facilities.append(_observed(fleet, table.iloc[own], rows[own], index))
             order.append(own)
-        choice = self.policy.choose(facilities, index, brought.reshape(1))
-        available = self.policy.budget.available(index, brought.reshape(1))
-        missing = excess(choice.cost.sum(keepdims=True), available)[0]
-        if missing:
-            warn(f"The budget is short by {missing:,.6g} in period {period}.")
-        return choice.actions[np.argsort(np.concatenate(order))]
+        decision = self.policy.choose(facilities, index, brought_forward.reshape(1))
+        shortfall = self.policy.budget.shortfall(index, brought_forward, decision.cost.sum())
+        if shortfall:
+            warn(f"The budget is short by {shortfall:,.6g} in period {period}.")
+        return decision.actions[np.argsort(np.concatenate(order))]
 
     def simulate(self, periods: int = 30, runs: int = 100, seed: Any = None) -> NetworkSimulation:
         """Follow the plan through simulated wear and demand.
 
-        The tables cover `periods` periods. The value is for all time, and so compares with
-        `bound`. Facilities × runs is at most 5 million. A shortfall gives a warning.
+        Parameters
+        ----------
+        periods : int
+            How many periods the tables cover. The value is for all time, and so compares with
+            `bound`.
+        runs : int
+            Facilities × runs is at most 5 million.
+        seed : int or numpy.random.Generator, optional
+
+        Returns
+        -------
+        NetworkSimulation
+
+        Raises
+        ------
+        ModelError
+            If `periods` or `runs` is not a whole number within its limit.
+
+        Warns
+        -----
+        ModelWarning
+            If in some period even the cheapest actions pass the budget.
         """
         periods = fields.whole_number("periods", periods, most=MAX_PERIODS)
         most = MAX_SIMULATED // max(len(self.network.ids), periods, 200)
-        runs, random = fields.whole_number("runs", runs, most=most), fields.generator(seed)
+        runs = fields.whole_number("runs", runs, most=most)
+        random = fields.generator(seed)
         result = simulate_rule(
             self.rule, self.values, self.policy.budget, periods, runs, random, self._progress
         )
@@ -323,18 +382,53 @@ class NetworkPlan:
     def rule(
         self, facilities: list[FleetState], period: int, runs: int, balance: Floats | float = 0
     ) -> Ints:
-        """`decide` for many runs at once, in the form that `simulate_rule` takes."""
+        """`decide` for many runs at once, in the form that a simulation calls.
+
+        Parameters
+        ----------
+        facilities : list of FleetState
+            For each kind, the open facilities of all runs.
+        period : int
+            Counted from 0.
+        runs : int
+        balance : number, or ndarray of shape (runs,)
+            What each run has brought forward.
+
+        Returns
+        -------
+        ndarray of int
+            A policy number for each open facility, kind after kind.
+        """
         return self.policy.rule(facilities, period, runs, balance)
 
     @cached_property
-    def _texts(self) -> pd.Index:
+    def _ids_as_text(self) -> pd.Index:
+        """The ids, spelt so that 7 and "7" are one."""
         return self.network.ids.astype(str)
 
     def __repr__(self) -> str:
-        short = f", shortfall {self.shortfall:,.6g}" if self.shortfall else ""
-        short += "" if self.enough else ", budget not enough"
-        return f"NetworkPlan({len(self.network.ids):,} facilities, bound {self.bound:,.6g}{short})"
+        text = f"{len(self.network.ids):,} facilities, bound {self.bound:,.6g}"
+        if self.shortfall:
+            text += f", shortfall {self.shortfall:,.6g}"
+        if not self.enough:
+            text += ", budget not enough"
+        return f"NetworkPlan({text})"
+
+
+def _observed(fleet: Fleet, table: pd.DataFrame, rows: Ints, period: int) -> FleetState:
+    """The states in `table`, of the facilities in these rows of the inventory, as one run."""
+    model = fleet.kind.model
+    if model.shape[0] > 1 and len(table):
+        find_column(table, "economy")  # which has no default after the first period
+    economy, condition = states_of(table, model)
+    # With a forecast, a demand state stands for that state in this period.
+    forecast = forecast_periods(model)
+    demands = model.shape[0] // forecast
+    economy = np.where(economy < demands, economy + min(period, forecast - 1) * demands, economy)
+    place = np.searchsorted(fleet.row, rows)
+    return FleetState(place, economy, condition, run=np.zeros_like(place))
 
 
 def _by_period(values: Floats, name: str) -> pd.Series:
+    """The values as a Series whose periods count from 1."""
     return pd.Series(values, pd.RangeIndex(1, len(values) + 1, name="period"), name=name, copy=True)

@@ -1,22 +1,22 @@
 """Each period's actions: a knapsack on the priced values, within the money at hand."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
 from amlib.fields import Floats, Ints
 from amlib.practice.network.budget import Budget
 from amlib.practice.network.fleet import Fleet
-from amlib.practice.network.knapsack import Options, choose, excess, pick
+from amlib.practice.network.knapsack import Options, choose, pick
 from amlib.practice.network.values import FleetState, PricedValues
 
 _LAST_RESORT = 1000  # outweighs whatever a conversion saves at the highest price
-_MOST_SET_ASIDE = 0.75  # of the budget, for upkeep; the rest may go on interest
+_MAX_UPKEEP_SHARE = 0.75  # of the budget, for upkeep; the rest may go on interest
 
 
-@dataclass(frozen=True)
-class Choice:
+class Decision(NamedTuple):
     """Each open facility's action and its cost; and in each run, what one more unit would gain."""
 
     actions: Ints
@@ -28,7 +28,9 @@ class Policy:
     """The rule that a plan follows in every period."""
 
     def __init__(self, values: PricedValues, budget: Budget, enough: bool = True) -> None:
-        self.values, self.budget, self.enough = values, budget, enough
+        self.values = values
+        self.budget = budget
+        self.enough = enough
         self._budget_values: dict[int, Floats] = {}
 
     def rule(
@@ -37,7 +39,7 @@ class Policy:
         """The actions alone, in the form that `simulate_rule` takes."""
         return self.choose(states, period, np.full(runs, balance, dtype=float)).actions
 
-    def choose(self, states: list[FleetState], period: int, balance: Floats) -> Choice:
+    def choose(self, states: list[FleetState], period: int, balance: Floats) -> Decision:
         """Decide for all runs at once. `balance` is what each has brought forward."""
         stages = self._stages(states, period, balance)
         options = self.values.options(states, stages)
@@ -50,12 +52,12 @@ class Policy:
             paid = np.where(np.isfinite(options.cost), options.cost, 0)
             options = replace(options, value=options.value - saved_price[options.run] * paid)
         actions, price = choose(options, self.spendable(period, balance))
-        money = self.budget.available(period, balance)
-        short = excess(options.total(options.cost, actions, len(money)), money) > 0
+        spending = options.total(options.cost, actions, len(balance))
+        short = self.budget.shortfall(period, balance, spending) > 0
         if short.any():
-            sparing = least_that_would_do(self._unpriced.options(states, 0))
-            actions = np.where(short[options.run], sparing, actions)
-        return Choice(actions, pick(options.cost, actions), price + saved_price)
+            fallback = shortfall_actions(self._unpriced.options(states, 0))
+            actions = np.where(short[options.run], fallback, actions)
+        return Decision(actions, pick(options.cost, actions), price + saved_price)
 
     def spendable(self, period: int, balance: Floats) -> Floats:
         """The most that each run chooses to spend."""
@@ -64,8 +66,8 @@ class Policy:
     def _converting_last(self, options: Options, states: list[FleetState]) -> Options:
         """Where later shortfalls remain whatever is done, the prices would convert facilities just
         to trim them. So one that is worth keeping is converted only if nothing else fits."""
-        free = self._unpriced.options(states, 0).value
-        loss = np.nan_to_num(free.max(axis=0) - free[0], posinf=0)
+        unpriced = self._unpriced.options(states, 0).value
+        loss = np.nan_to_num(unpriced.max(axis=0) - unpriced[0], posinf=0)
         value = options.value.copy()
         value[0] -= _LAST_RESORT * (1 + self.values.prices.max()) * loss
         return replace(options, value=value)
@@ -75,12 +77,15 @@ class Policy:
         """The part of the loan whose interest later budgets could not pay beside the upkeep."""
         if not self.budget.borrow:
             return 0.0
-        least, discount = self.budget.starting_at(1).amounts.min(), self.budget.discount
-        upkeep = min(sum(map(_most_upkeep, self.values.network.fleets)), _MOST_SET_ASIDE * least)
-        return max(self.budget.borrow - (least - upkeep) * discount / (1 - discount), 0.0)
+        discount = self.budget.discount
+        least_budget = self.budget.starting_at(1).amounts.min()
+        upkeep = sum(map(_most_upkeep, self.values.network.fleets))
+        for_interest = least_budget - min(upkeep, _MAX_UPKEEP_SHARE * least_budget)
+        return max(self.budget.borrow - for_interest * discount / (1 - discount), 0.0)
 
     @cached_property
     def _unpriced(self) -> PricedValues:
+        """Each facility's values with no budget."""
         return PricedValues(self.values.network)
 
     def _stages(self, states: list[FleetState], period: int, balance: Floats) -> Ints:
@@ -90,7 +95,8 @@ class Policy:
         the calendar, its backlog can feed on itself. So each run takes the stretch of prices that
         gives it the lowest bound. A network too large to hold every period keeps to the calendar.
         """
-        prices, runs = self.values.prices, len(balance)
+        prices = self.values.prices
+        runs = len(balance)
         calendar = min(period, len(prices) - 1)
         if period == 0 or len(prices) == 1 or not self.values.holds_every_period:
             return np.full(runs, calendar)
@@ -102,7 +108,8 @@ class Policy:
         """What the budget from this period on is worth, at each stretch of the prices."""
         period = min(period, len(self.budget.amounts) - 1)
         if period not in self._budget_values:
-            ahead, prices = self.budget.starting_at(period), self.values.prices
+            ahead = self.budget.starting_at(period)
+            prices = self.values.prices
             worth = [ahead.value_at(prices[stage:]) for stage in range(len(prices))]
             self._budget_values[period] = np.array(worth)
         return self._budget_values[period]
@@ -113,7 +120,7 @@ def _most_upkeep(fleet: Fleet) -> float:
     return float(max(fleet.kind.cost.diagonal().max(), 0) * fleet.cost_scale.sum())
 
 
-def least_that_would_do(options: Options) -> Ints:
+def shortfall_actions(options: Options) -> Ints:
     """The actions when even the cheapest pass the budget, from values with no prices.
 
     Converting a facility would then only trim a shortfall that remains. So one that is worth

@@ -64,9 +64,10 @@ def inventory_from(
     """
     replace(layout, repaired=None).check()  # A time of repair suits years across; a tick does not.
     table = numbered_afresh(table)
+    rating_heading = layout.after or layout.condition
     named_by_user = {
         "id": layout.id,
-        "condition": layout.after or layout.condition or layout.years_across,
+        "condition": rating_heading or layout.years_across,
         "kind": columns.get("kind") or "" in models,
     }
     _require_columns(table, [name for name, given in named_by_user.items() if not given])
@@ -75,10 +76,11 @@ def inventory_from(
     if (facility < 0).any():
         row = row_name(table, int(facility.argmin()))
         raise ModelError(f"{row} has no id. Give it one, or leave it out with --where.")
-    rated_in = as_list(layout.after or layout.condition or "condition")
+    rated_in = as_list(rating_heading or "condition")
     if layout.years_across:
         table, origin = years_into_rows(table, as_list(layout.condition)[0])
-        facility, rated_in = facility[origin], [table.columns[-1]]
+        facility = facility[origin]
+        rated_in = [table.columns[-1]]
         layout = replace(layout, time=table.columns[-2])
 
     readings, names = _readings(table, rated_in, layout, models)
@@ -146,15 +148,16 @@ def _add_optional_columns(
 
 def _require_columns(table: pd.DataFrame, names: list[str]) -> None:
     """Refuse a table that lacks these default headings, and name the options that replace them."""
-    absent = []
+    errors = {}
     for name in names:
         try:
             find_column(table, name)
         except ModelError as error:
-            absent.append((name, error))
-    if absent:
-        options = " and ".join(f"--{name} COLUMN" for name, _ in absent)
-        raise ModelError(f"{absent[0][1]} Name your own with {options}.")
+            errors[name] = error
+    if errors:
+        first_error = next(iter(errors.values()))
+        options = " and ".join(f"--{name} COLUMN" for name in errors)
+        raise ModelError(f"{first_error} Name your own with {options}.")
 
 
 def _readings(
@@ -192,7 +195,8 @@ def _as_written(column: pd.Series, models: Mapping[str, Model]) -> Readings:
     # Best first, so that repeats can be settled. An unknown rating is last, and is refused later.
     order = np.argsort([place.get(label_key(text), len(place)) for text in texts], kind="stable")
     values = np.where(unrated, np.nan, np.argsort(order)[codes])
-    return Readings(values, np.zeros(len(codes), bool), Scale(tuple(texts[i] for i in order), {}))
+    scale = Scale(tuple(texts[i] for i in order), {})
+    return Readings(values, np.zeros(len(codes), bool), scale)
 
 
 def _texts(column: pd.Series) -> list[str]:

@@ -7,9 +7,10 @@ import numpy as np
 from scipy import sparse
 
 from amlib.fields import Floats, Ints
-from amlib.practice.network.fleet import BatchedBellman, Fleet, Terms
-from amlib.practice.network.inventory import Network
+from amlib.practice.network.bellman import BatchedBellman, Terms
+from amlib.practice.network.fleet import Fleet
 from amlib.practice.network.knapsack import Options
+from amlib.practice.network.network import Network
 
 _ENTRIES_HELD = 2**26  # 512 MiB; earlier and later periods are computed again when asked for
 
@@ -25,6 +26,7 @@ class FleetState:
 
     @classmethod
     def at_start(cls, fleet: Fleet, runs: int = 1) -> "FleetState":
+        """The fleet as the inventory has it, in each of `runs` runs."""
         run, place = np.divmod(np.arange(runs * len(fleet)), len(fleet))
         return cls(place, fleet.economy[place], fleet.condition[place], run)
 
@@ -56,42 +58,48 @@ class PricedValues:
 
     @property
     def holds_every_period(self) -> bool:
+        """Whether the tables of all periods are in memory."""
         return len(self._held) == len(self.schedule)
 
     def compute(self, first: int = 0, tick: Callable[[int], object] = int) -> "PricedValues":
         """Hold as many periods as fit, from `first` on. `tick` is told of each batch done."""
         fleets = self.network.fleets
-        shapes = [(*fleet.kind.model.shape, len(fleet)) for fleet in fleets]
-        room = max(1, _ENTRIES_HELD // sum(int(np.prod(shape)) for shape in shapes))
         periods = len(self.schedule)
-        held = range(periods) if room >= periods else range(first, min(first + room, periods))
-        self._held, self._tables = range(0), []
-        tables = [np.empty((len(held), *shape)) for shape in shapes]
+        capacity = max(1, _ENTRIES_HELD // self.network.states)
+        if capacity >= periods:
+            first = 0
+        held = range(first, min(first + capacity, periods))
+        # Free the old tables before making the new.
+        self._held = range(0)
+        self._tables = []
+        tables = [np.empty((len(held), *fleet.kind.model.shape, len(fleet))) for fleet in fleets]
         self._ties = [np.empty(len(fleet)) for fleet in fleets]
         start_value = 0.0
         for fleet, table, tie in zip(fleets, tables, self._ties):
             done = 0
             for batch in fleet.batches():
-                bellman, places = BatchedBellman(batch), slice(done, done + len(batch))
-                for offset, after in bellman.backwards(self.schedule[held.start :]):
-                    if offset == periods - held.start - 1:
+                bellman = BatchedBellman(batch)
+                places = slice(done, done + len(batch))
+                for offset, after in bellman.backwards(self.schedule[first:]):
+                    if first + offset == periods - 1:
                         tie[places] = bellman.tie(after)
                     if offset < len(held):
                         table[offset, ..., places] = after
                 start_value += batch.at_start(bellman.maximum(after, self.schedule[0])).sum()
                 done += len(batch)
                 tick(len(batch))
-        self._held, self._tables = held, tables
-        if held.start == 0:
+        self._held = held
+        self._tables = tables
+        if first == 0:
             self.start_value = float(start_value)
         return self
 
     def totals_by_period(self, states: list[FleetState], runs: int) -> Floats:
         """For each run and each period, the sum of that period's values of the run's states."""
         totals = np.zeros((runs, len(self.schedule)))
-        for fleet, table, now in zip(self.network.fleets, self._values_by_state(), states):
-            rows = _flat_position(fleet, now, now.condition)
-            starts = np.searchsorted(now.run, np.arange(runs + 1))
+        for fleet, table, state in zip(self.network.fleets, self._values_by_state(), states):
+            rows = _flat_position(fleet, state, state.condition)
+            starts = np.searchsorted(state.run, np.arange(runs + 1))
             present = sparse.csr_array((np.ones(len(rows)), rows, starts), (runs, len(table)))
             totals += present @ table
         return totals
@@ -108,15 +116,19 @@ class PricedValues:
         """Each facility's priced value in its state, less that of its action before any charge."""
         stage = int(self._hold(period)[0])
         regrets = []
-        for n, (now, own) in enumerate(zip(states, by_fleet(states, actions))):
-            fleet, after = self.network.fleets[n], self._tables[n][stage - self._held.start]
-            state = _flat_position(fleet, now, now.condition)
+        for n, action in enumerate(by_fleet(states, actions)):
+            fleet = self.network.fleets[n]
+            state = states[n]
+            after = self._tables[n][stage - self._held.start]
+            position = _flat_position(fleet, state, state.condition)
             if self.holds_every_period:
-                best = self._values_by_state()[n].take(state * len(self.schedule) + stage)
+                best = self._values_by_state()[n].take(position * len(self.schedule) + stage)
             else:
-                best = BatchedBellman(fleet).maximum(after, self.schedule[stage]).take(state)
-            running = after.take(_flat_position(fleet, now, own - 1)) - now.cost_of(fleet, own)
-            regrets.append(best - np.where(own, running, now.site_value(fleet)))
+                best = BatchedBellman(fleet).maximum(after, self.schedule[stage]).take(position)
+            running = after.take(_flat_position(fleet, state, action - 1)) - state.cost_of(
+                fleet, action
+            )
+            regrets.append(best - np.where(action, running, state.site_value(fleet)))
         return np.concatenate(regrets)
 
     def options(self, states: list[FleetState], stages: int | Ints) -> Options:
@@ -125,26 +137,35 @@ class PricedValues:
         `stages` is the period, or one for each run.
         """
         stages = self._hold(stages)
-        shape = (self.network.conditions + 1, sum(len(each.run) for each in states))
-        value, cost, tie = np.full(shape, -np.inf), np.full(shape, np.inf), np.empty(shape[1])
+        run = np.concatenate([state.run for state in states])
+        shape = (self.network.conditions + 1, len(run))
+        value = np.full(shape, -np.inf)
+        cost = np.full(shape, np.inf)
+        tie = np.empty(len(run))
         done = 0
-        for fleet, table, ties, now in zip(self.network.fleets, self._tables, self._ties, states):
-            kind, place, conditions = fleet.kind, now.place, table.shape[2]
-            these, moves = slice(done, done + len(place)), slice(1, conditions + 1)
-            done += len(place)
-            tie[these] = ties[place]
-            cost[moves, these] = kind.cost.T.take(now.condition, axis=1) * fleet.cost_scale[place]
-            cost[moves, these] += kind.barred.T.take(now.condition, axis=1)
-            stage = stages.take(now.run, mode="clip") - self._held.start
-            at = stage * table[0].size + _flat_position(fleet, now, 0)
-            at = at + len(fleet) * np.arange(conditions)[:, None]
-            value[moves, these] = table.take(at) - cost[moves, these]
-            cost[0, these] = fleet.conversion_cost[place]
+        for fleet, table, ties, state in zip(self.network.fleets, self._tables, self._ties, states):
+            conditions = table.shape[2]
+            moves = slice(1, conditions + 1)
+            columns = slice(done, done + len(state.place))
+            done = columns.stop
+            tie[columns] = ties[state.place]
+
+            move_cost = (
+                fleet.kind.cost.T.take(state.condition, axis=1) * fleet.cost_scale[state.place]
+            )
+            move_cost += fleet.kind.barred.T.take(state.condition, axis=1)
+            stage = stages.take(state.run, mode="clip") - self._held.start
+            in_best_condition = stage * table[0].size + _flat_position(fleet, state, 0)
+            after = table.take(in_best_condition + len(fleet) * np.arange(conditions)[:, None])
+            cost[moves, columns] = move_cost
+            value[moves, columns] = after - move_cost
+
+            cost[0, columns] = fleet.conversion_cost[state.place]
             # Ties go to conversion, as in `solve`, even where removal costs more than running.
-            dearer = cost[0, these] >= cost[moves, these].min(axis=0)
-            theta = now.site_value(fleet) + 2 * tie[these] * dearer
-            value[0, these] = np.where(fleet.convertible[place], theta, -np.inf)
-        return Options(value, cost, tie, np.concatenate([each.run for each in states]))
+            dearer = cost[0, columns] >= move_cost.min(axis=0)
+            theta = state.site_value(fleet) + 2 * tie[columns] * dearer
+            value[0, columns] = np.where(fleet.convertible[state.place], theta, -np.inf)
+        return Options(value, cost, tie, run)
 
     def _hold(self, periods: int | Ints) -> Ints:
         """The places of these periods in the schedule, with their tables made ready."""
@@ -156,9 +177,9 @@ class PricedValues:
 
 def by_fleet(states: list[FleetState], joined: Ints) -> list[Ints]:
     """An entry for each open facility, split into their fleets."""
-    return np.split(joined, np.cumsum([len(now.run) for now in states])[:-1])
+    return np.split(joined, np.cumsum([len(state.run) for state in states])[:-1])
 
 
-def _flat_position(fleet: Fleet, now: FleetState, condition: int | Ints) -> Ints:
+def _flat_position(fleet: Fleet, state: FleetState, condition: int | Ints) -> Ints:
     """Where each facility's entry for a condition stands in an M×K×n table."""
-    return (now.economy * fleet.kind.model.shape[1] + condition) * len(fleet) + now.place
+    return (state.economy * fleet.kind.model.shape[1] + condition) * len(fleet) + state.place

@@ -131,6 +131,12 @@ def cell_error(values: pd.Series, wrong: np.ndarray, what: str, problem: str) ->
     return ModelError(f"{what}, {row_name(values, position)}: {shown!r} {problem}")
 
 
+def refuse_cells(values: pd.Series, wrong: np.ndarray, what: str, problem: str) -> None:
+    """Raise `cell_error` if any cell is marked `wrong`."""
+    if wrong.any():
+        raise cell_error(values, wrong, what, problem)
+
+
 def distinct_texts(values: pd.Series | np.ndarray) -> tuple[np.ndarray, list[str]]:
     """Codes and tidied texts such that `texts[codes[i]]` is cell i, to parse each only once."""
     codes, distinct = pd.factorize(values, use_na_sentinel=False)

@@ -25,14 +25,18 @@ def test_what_a_large_step_leaves_goes_to_smaller_ones():
 
 
 def test_a_small_good_step_does_not_block_a_large_one():
-    assert choose(options([[0, 3], [0, 20]], [[0, 1], [0, 10]]), np.array([10]))[0].tolist() == [
+    assert choose(
+        options([[0, 3], [0, 20]], [[0, 1], [0, 10]]), np.array([10])
+    ).actions.tolist() == [
         0,
         1,
     ]
 
 
 def test_costs_that_fit_exactly_are_not_refused_for_rounding():
-    assert choose(options([[0, 1], [0, 1]], [[0, 0.1], [0, 0.2]]), np.array([0.3]))[0].tolist() == [
+    assert choose(
+        options([[0, 1], [0, 1]], [[0, 0.1], [0, 0.2]]), np.array([0.3])
+    ).actions.tolist() == [
         1,
         1,
     ]
@@ -47,8 +51,8 @@ def test_the_choice_fits_and_is_near_the_best_of_all_combinations(seed):
         value = cost * random.uniform(0, 2, (6, 4))
         budget, each = random.uniform(3, 30), np.arange(6)
         best = value[each, every].sum(axis=1)[cost[each, every].sum(axis=1) <= budget].max()
-        together = choose(options(value, cost, runs=3), np.full(3, budget))[0].reshape(3, 6)
-        alone = choose(options(value, cost), np.array([budget]))[0]
+        together = choose(options(value, cost, runs=3), np.full(3, budget)).actions.reshape(3, 6)
+        alone = choose(options(value, cost), np.array([budget])).actions
         assert (together == alone).all()
         assert cost[each, alone].sum() <= budget
         shares.append(value[each, alone].sum() / best)

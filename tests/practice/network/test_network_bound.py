@@ -8,8 +8,8 @@ from scipy import sparse
 
 import amlib
 from amlib.practice.network import prices, values
+from amlib.practice.network.bellman import schedule_of
 from amlib.practice.network.budget import Budget
-from amlib.practice.network.fleet import schedule_of
 from amlib.practice.network.inventory import read_inventory
 
 pytestmark = pytest.mark.slow
