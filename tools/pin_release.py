@@ -17,6 +17,7 @@ import nbformat
 import amlib
 import amlib.plots
 from amlib import cli
+from amlib.running.library import course_notebooks, notebook_folder
 
 ROOT = Path(__file__).parents[1]
 
@@ -90,10 +91,10 @@ def flags() -> dict[str, list[str]]:
 
 
 def main() -> None:
-    folder = ROOT / "notebooks"
+    folder = notebook_folder()
     notebooks = {
         path.relative_to(folder).with_suffix("").as_posix(): code_cells(path)
-        for path in sorted([*folder.glob("*.ipynb"), *folder.glob("solutions/*.ipynb")])
+        for path in sorted(course_notebooks(solutions=True, japanese=True))
     }
     names = {
         f"{module}:{name}"

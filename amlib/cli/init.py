@@ -21,7 +21,12 @@ def add_parser(commands: Any) -> None:
         nargs="+",
         help="write only costs.xlsx, a blank model for these ratings, best first: A,B,C,D",
     )
-    parser.add_argument("--lang", choices=["en", "ja"], default="en", help="of the blank's notes")
+    parser.add_argument(
+        "--lang",
+        choices=["en", "ja"],
+        default="en",
+        help="ja adds the Japanese edition; with --ratings, it is the language of the notes",
+    )
     parser.set_defaults(run=run)
 
 
@@ -35,13 +40,15 @@ def run(options: argparse.Namespace) -> None:
 def _write_blank(options: argparse.Namespace) -> None:
     from amlib.practice.model_files.blank_workbook import blank_workbook
 
-    ratings = [name.strip() for name in re.split("[,、，]", ",".join(options.ratings))]
-    ratings, path = list(filter(None, ratings)), options.folder / "costs.xlsx"
-    if not 2 <= len(set(map(label_key, ratings))) == len(ratings) <= MAX_CONDITIONS:
+    names = re.split("[,、，]", ",".join(options.ratings))
+    ratings = [name.strip() for name in names if name.strip()]
+    all_differ = len({label_key(rating) for rating in ratings}) == len(ratings)
+    if not all_differ or not 2 <= len(ratings) <= MAX_CONDITIONS:
         raise ModelError(
             f"--ratings must list from 2 to {MAX_CONDITIONS} different ratings, best first, "
             "as in A,B,C,D."
         )
+    path = options.folder / "costs.xlsx"
     if path.exists():
         raise ModelError(f"{path} already exists, and may hold your work. Give a new folder.")
     write_atomically(path, blank_workbook(ratings, options.lang))
@@ -51,9 +58,16 @@ def _write_blank(options: argparse.Namespace) -> None:
 def _copy_course(options: argparse.Namespace) -> None:
     from amlib.running.library import copy_course
 
-    for path in copy_course(options.folder, solutions=not options.student):
+    japanese = options.lang == "ja"
+    for path in copy_course(options.folder, solutions=not options.student, japanese=japanese):
         print(f"wrote {path}")
-    print(
-        f"Run `jupyter lab` in {options.folder}, and open notebooks/00_two_state_primer.ipynb. "
-        "For the paper's findings, open notebooks/00_start_here.ipynb."
-    )
+    if japanese:
+        print(f"{options.folder} で `jupyter lab` を実行し、次のノートブックを開いてください。")
+        print("  基礎から学ぶ場合：notebooks/ja/00_two_state_primer.ipynb")
+        print("  論文の結論から読む場合：notebooks/ja/00_start_here.ipynb")
+        print("詳しくは README.ja.md をご覧ください。")
+    else:
+        print(
+            f"Run `jupyter lab` in {options.folder}, and open notebooks/00_two_state_primer.ipynb. "
+            "For the paper's findings, open notebooks/00_start_here.ipynb."
+        )

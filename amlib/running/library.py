@@ -25,6 +25,24 @@ the subject already, `notebooks/00_start_here.ipynb` gives the paper's findings 
 
 `port.toml` and `port.xlsx` are the paper's model, in the two forms that `amlib solve` reads.
 """
+_JAPANESE_GUIDE = """# amlib のノートブック
+
+Python 3.11 以降と amlib が必要です。amlib は PyPI では配布していませんので、wheel ファイル（`amlib-1.0.0-py3-none-any.whl` など）か、リポジトリのクローンを用意してください。まだインストールしていなければ、このフォルダで次を実行します。
+
+    python3 -m venv .venv
+    source .venv/bin/activate        # Windows では .venv\\Scripts\\activate
+    pip install wheelファイルまたはクローンのパス
+
+インストールできたら、JupyterLab を起動します。
+
+    jupyter lab notebooks/ja/00_two_state_primer.ipynb
+
+[入門](notebooks/ja/00_two_state_primer.ipynb)で動的計画法を基礎から学び、第1回から第9回へ進んでください。動的計画法をすでに知っている方は、論文の結論と全体の構成をまとめた[はじめに](notebooks/ja/00_start_here.ipynb)からどうぞ。用語は[用語集](notebooks/ja/glossary.ipynb)で調べられます。
+
+日本語版は `notebooks/ja/` にあります。10 番以降の発展的なノートブックは英語版だけで、`notebooks/` にあります。
+
+`port.toml` と `port.xlsx` は、論文のモデルを `amlib solve` で読める2通りの形式で保存したものです。
+"""  # noqa: E501 (a line break in Japanese would show as a space)
 
 
 def notebook_folder() -> Path:
@@ -34,15 +52,30 @@ def notebook_folder() -> Path:
     return packed if packed.is_dir() else package.parent / "notebooks"
 
 
-def copy_course(folder: Path, *, solutions: bool) -> list[Path]:
-    """Copy the notebooks and the example models into `folder`, and list what was written."""
-    source = notebook_folder()
-    notebooks = sorted(source.glob("*.ipynb"))
-    notebooks += sorted(source.glob("solutions/*.ipynb")) if solutions else []
-    copies = {folder / "notebooks" / each.relative_to(source): each for each in notebooks}
+def course_notebooks(*, solutions: bool, japanese: bool) -> list[Path]:
+    """The English notebooks, with their worked solutions and the Japanese edition if asked for."""
+    folders = [notebook_folder()]
+    if japanese:
+        folders.append(notebook_folder() / "ja")
+    if solutions:
+        folders += [folder / "solutions" for folder in folders]
+    return [path for folder in folders for path in sorted(folder.glob("*.ipynb"))]
+
+
+def copy_course(folder: Path, *, solutions: bool, japanese: bool = False) -> list[Path]:
+    """Copy the notebooks and the example models into `folder`, and list what was written.
+
+    The Japanese edition comes with the English one, since it links to the later notebooks.
+    """
+    copies = {
+        folder / "notebooks" / each.relative_to(notebook_folder()): each
+        for each in course_notebooks(solutions=solutions, japanese=japanese)
+    }
     examples = [folder / "port.toml", folder / "port.xlsx"]
-    guide = folder / "README.md"
-    taken = [path for path in (*copies, *examples, guide) if path.exists()]
+    guides = {folder / "README.md": _GUIDE}
+    if japanese:
+        guides[folder / "README.ja.md"] = _JAPANESE_GUIDE
+    taken = [path for path in (*copies, *examples, *guides) if path.exists()]
     if taken:
         raise ModelError(
             f"{taken[0]} already exists, and may hold your work; nothing was copied. "
@@ -52,5 +85,6 @@ def copy_course(folder: Path, *, solutions: bool) -> list[Path]:
         write_atomically(target, original.read_bytes())
     for example in examples:
         save_model(port_case(), example)
-    write_atomically(guide, _GUIDE)
-    return [*copies, *examples, guide]
+    for target, guide in guides.items():
+        write_atomically(target, guide)
+    return [*copies, *examples, *guides]

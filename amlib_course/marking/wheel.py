@@ -9,7 +9,7 @@ from pathlib import Path
 
 import amlib
 from amlib.errors import ModelError
-from amlib.running.library import notebook_folder
+from amlib.running.library import course_notebooks, notebook_folder
 
 _LEFT_OUT = {"marking", "_notebooks", "__pycache__"}
 _WHEEL = "Wheel-Version: 1.0\nGenerator: amlib-class\nRoot-Is-Purelib: true\nTag: py3-none-any\n"
@@ -29,8 +29,9 @@ def student_wheel() -> tuple[str, bytes]:
         for path in sorted((home / package).rglob("*"))
         if path.is_file() and not _LEFT_OUT & set(path.relative_to(home).parts)
     }
-    for path in sorted(notebook_folder().glob("*.ipynb")):
-        contents[f"amlib/_notebooks/{path.name}"] = path.read_bytes()
+    for path in course_notebooks(solutions=False, japanese=True):
+        name = path.relative_to(notebook_folder()).as_posix()
+        contents[f"amlib/_notebooks/{name}"] = path.read_bytes()
     about = {name: installed.read_text(name) or "" for name in ("METADATA", "licenses/LICENSE")}
     about |= {"WHEEL": _WHEEL, "entry_points.txt": "[console_scripts]\namlib = amlib.cli:main\n"}
     contents |= {f"{stem}.dist-info/{name}": text.encode() for name, text in about.items()}

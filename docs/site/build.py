@@ -103,9 +103,10 @@ def build_book(out: Path, doctrees: Path, solutions: bool) -> None:
 
 
 def build_jupyterlite(out: Path, scratch: Path) -> None:
-    """JupyterLite, with the folder that `amlib init --student` gives."""
-    copy_course(scratch / "files", solutions=False)
-    (scratch / "files" / "README.md").unlink()  # It says how to install amlib.
+    """JupyterLite, with the folder that `amlib init --student --lang ja` gives."""
+    copy_course(scratch / "files", solutions=False, japanese=True)
+    for guide in ("README.md", "README.ja.md"):
+        (scratch / "files" / guide).unlink()  # It says how to install amlib.
 
     installed = Path(sys.prefix, "share", "jupyter", "labextensions")
     build = {

@@ -23,6 +23,7 @@ ON_DEMAND = {
     "markupsafe": "markupsafe",
     "matplotlib_fontja": "matplotlib-fontja",
     "openpyxl": "openpyxl",
+    "polib": "polib",
     "tqdm": "tqdm",
     "yaml": "pyyaml",
 }

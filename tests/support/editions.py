@@ -36,7 +36,7 @@ _WORDS = {
     7: "seven|seventh",
     8: "eight|eighth",
     9: "nine|ninth",
-    10: "ten|tenths?|decade",
+    10: "ten|tenths?|decade|October",
     11: "eleven",
     12: "twelve",
     13: "thirteen",
@@ -77,14 +77,20 @@ def number_faults(english, japanese):
     not compared, since a sentence may be turned round, nor are signs.
     """
     english = _SECTION.sub(" ", _without_equations_or_addresses(english))
-    english = re.sub(r"100\s+million", " ", english)  # 億
-    english = re.sub(r"([\d.]+)\s+billion\s+yen", lambda x: f"{10 * float(x[1]):g}", english)
+    english = re.sub(r"100\s+million", " ", english)  # the unit 億
+    english = re.sub(r"([\d.]+)\s+([mb]illion)(\s+yen)?", _in_japanese_units, english)
     japanese = _SECTION.sub(" ", _without_equations_or_addresses(japanese))
     spelt = {n for n, words in _WORDS.items() if re.search(rf"(?i)\b({words})\b", english)}
     quoted = numbers(_SMALL_COUNT.sub(" ", _POINTER.sub(" ", japanese)))
     lost = numbers(english) - numbers(japanese)
     added = quoted - numbers(english) - spelt
     return [f"lacks {n:g}" for n in sorted(lost)] + [f"adds {n:g}" for n in sorted(added)]
+
+
+def _in_japanese_units(amount):
+    """Money is counted in 億, and other large numbers in 万."""
+    value = float(amount[1]) * {"million": 1e6, "billion": 1e9}[amount[2]]
+    return f"{value / (1e8 if amount[3] else 1e4):g}"
 
 
 def _without_equations_or_addresses(text):

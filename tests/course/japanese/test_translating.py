@@ -54,6 +54,7 @@ def test_prose_follows_its_english_when_cells_are_added_changed_and_removed():
     [
         ("Five states, in §3(5).", "状態は5つです（3(5)節、式(33)、図-8、第4回）。", []),
         ("60, in 100 million yen, for 1,000 years", "1000年で 60 億円", []),
+        ("600 million yen, 33 million policies", "6 億円、3300万通り", []),
         ("Five states", "状態は6つ", ["adds 6"]),
         ("It is 12.35.", "12.53 です。", ["lacks 12.35", "adds 12.53"]),
         ("See (33).", "式(34)を参照", ["lacks 33"]),
