@@ -4,6 +4,7 @@ from typing import Any
 
 import amlib
 from amlib_course.checking import compare
+from amlib_course.language import _
 
 REASONS = {
     "0.4": (
@@ -31,15 +32,15 @@ def exercise_1(answer: Any) -> str | None:
     return compare(
         answer,
         100 * (1 + delta + delta**2),
-        "Find δ = 1 / (1 + r), then multiply the payment of year t by δ to the power t.",
+        _("Find δ = 1 / (1 + r), then multiply the payment of year t by δ to the power t."),
         [
-            (300, "Later payments are worth less today. Discount them."),
-            (100 * (1 + 0.9 + 0.9**2), "δ is 1 / (1 + r), which is not quite 1 − r."),
+            (300, _("Later payments are worth less today. Discount them.")),
+            (100 * (1 + 0.9 + 0.9**2), _("δ is 1 / (1 + r), which is not quite 1 − r.")),
             (
                 100 * (delta + delta**2 + delta**3),
-                "The first payment is today: do not discount it.",
+                _("The first payment is today: do not discount it."),
             ),
-            (100 * (1 + 0.8 + 0.8**2), "That uses δ = 0.8. The interest rate is now 10%."),
+            (100 * (1 + 0.8 + 0.8**2), _("That uses δ = 0.8. The interest rate is now 10%.")),
         ],
     )
 
@@ -50,12 +51,12 @@ def exercise_2(answer: Any) -> str | None:
     return compare(
         answer,
         [run, max(16, run - 15)],
-        "In each state, find the value of each action, and keep the larger.",
+        _("In each state, find the value of each action, and keep the larger."),
         [
-            ([10 + future, 10 + future - 15], "Next year's values must be multiplied by δ."),
-            ([run, 16], "In the broken state, compare converting with repairing."),
-            ([run - 15, run], "Give the good state first."),
-            (_values(), "That is the fixed point. Make only one backup."),
+            ([10 + future, 10 + future - 15], _("Next year's values must be multiplied by δ.")),
+            ([run, 16], _("In the broken state, compare converting with repairing.")),
+            ([run - 15, run], _("Give the good state first.")),
+            (_values(), _("That is the fixed point. Make only one backup.")),
         ],
     )
 
@@ -65,10 +66,10 @@ def exercise_3(answer: Any) -> str | None:
     return compare(
         answer,
         broken,
-        "What is a broken pier worth to an owner who always repairs?",
+        _("What is a broken pier worth to an owner who always repairs?"),
         [
-            (good, "That is the value of a good pier. This one is broken."),
-            (15, "That is the repair bill. The owner also gives up the future rent."),
+            (good, _("That is the value of a good pier. This one is broken.")),
+            (15, _("That is the repair bill. The owner also gives up the future rent.")),
         ],
     )
 
@@ -77,14 +78,17 @@ def exercise_4(answer: Any) -> str | None:
     values = [_values(breaks=breaks) for breaks in (0.1, 0.3, 0.5)]
     return compare(
         answer,
-        [good for good, _ in values],
-        "For each probability, repeat the backup until the values stop changing.",
+        [good for good, broken in values],
+        _("For each probability, repeat the backup until the values stop changing."),
         [
-            ([broken for _, broken in values], "Those are for a broken pier. Give the good one's."),
-            ([_values()[0]] * 3, "Your backup still uses the probability 0.25."),
+            (
+                [broken for good, broken in values],
+                _("Those are for a broken pier. Give the good one's."),
+            ),
+            ([_values()[0]] * 3, _("Your backup still uses the probability 0.25.")),
             (
                 [_values(0, breaks)[0] for breaks in (0.1, 0.3, 0.5)],
-                "Those are the values of always repairing. The owner may also convert.",
+                _("Those are the values of always repairing. The owner may also convert."),
             ),
         ],
     )

@@ -6,6 +6,7 @@ import numpy as np
 
 import amlib
 from amlib_course.checking import compare
+from amlib_course.language import _
 
 REASONS = {
     "1.2": (
@@ -22,14 +23,16 @@ def exercise_1(answer: Any) -> str | None:
     return compare(
         answer,
         policy,
-        "An entry is 0 to convert, and otherwise the condition after the move. "
-        "NumPy counts rows and columns from 0, so m = 1 is row 0.",
+        _(
+            "An entry is 0 to convert, and otherwise the condition after the move. "
+            "NumPy counts rows and columns from 0, so m = 1 is row 0."
+        ),
         [
-            (policy.T, "Rows and columns are swapped. A table has a row for each m."),
-            (policy.T[::-1], "That is laid out like the picture. A table has a row for each m."),
-            (repair, "Those are the repairs η. Where the site is converted, put 0."),
-            (m > 1, "That is the operating policy ξ. Where it is 1, give the condition."),
-            (np.where(policy == j, 0, policy), "0 converts. To do nothing, give j itself."),
+            (policy.T, _("Rows and columns are swapped. A table has a row for each m.")),
+            (policy.T[::-1], _("That is laid out like the picture. A table has a row for each m.")),
+            (repair, _("Those are the repairs η. Where the site is converted, put 0.")),
+            (m > 1, _("That is the operating policy ξ. Where it is 1, give the condition.")),
+            (np.where(policy == j, 0, policy), _("0 converts. To do nothing, give j itself.")),
         ],
     )
 
@@ -42,11 +45,11 @@ def exercise_2(answer: Any) -> str | None:
     return compare(
         answer,
         life(2).loc[5, 1],
-        "Set the rows m = 1 and m = 2 to 0, and read the life of state (5, 1).",
+        _("Set the rows m = 1 and m = 2 to 0, and read the life of state (5, 1)."),
         [
-            (life(1).loc[5, 1], "That is the life under the rule of 1.1. Convert at m = 2 too."),
-            (0, "That is a state that converts at once. The economic state comes first."),
-            (life(2).loc[5, 1] + 1, "The year of conversion is not run, so is not counted."),
+            (life(1).loc[5, 1], _("That is the life under the rule of 1.1. Convert at m = 2 too.")),
+            (0, _("That is a state that converts at once. The economic state comes first.")),
+            (life(2).loc[5, 1] + 1, _("The year of conversion is not run, so is not counted.")),
         ],
     )
 
@@ -57,15 +60,15 @@ def exercise_3(answer: Any) -> str | None:
     return compare(
         answer,
         in_one_row**economies,
-        "Count the actions open in each of the six states. They are chosen independently.",
+        _("Count the actions open in each of the six states. They are chosen independently."),
         [
-            (in_one_row, "That is for one economic state. Each has its own choices."),
-            (in_one_row * economies, "Any row goes with any other: multiply, do not add."),
-            (np.prod(repairs) ** economies, "Converting is an action too."),
-            (np.prod([2, 3, 4]) ** economies, "A failed facility cannot run without repair."),
+            (in_one_row, _("That is for one economic state. Each has its own choices.")),
+            (in_one_row * economies, _("Any row goes with any other: multiply, do not add.")),
+            (np.prod(repairs) ** economies, _("Converting is an action too.")),
+            (np.prod([2, 3, 4]) ** economies, _("A failed facility cannot run without repair.")),
             (
                 np.prod(2 * repairs) ** economies,
-                "That counts pairs (ξ, η). In a state that converts, η makes no difference.",
+                _("That counts pairs (ξ, η). In a state that converts, η makes no difference."),
             ),
         ],
     )
@@ -80,9 +83,12 @@ def exercise_4(answer: Any) -> str | None:
     return compare(
         answer,
         lives,
-        "Every row of the policy is the same: j itself below the limit, and 0 from the limit on.",
+        _(
+            "Every row of the policy is the same: j itself below the limit, "
+            "and 0 from the limit on."
+        ),
         [
-            (lives[::-1], "The order is reversed. Start with the limit 2."),
-            (lives + 1, "The year of conversion is not run, so is not counted."),
+            (lives[::-1], _("The order is reversed. Start with the limit 2.")),
+            (lives + 1, _("The year of conversion is not run, so is not counted.")),
         ],
     )

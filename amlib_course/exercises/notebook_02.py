@@ -6,6 +6,7 @@ import numpy as np
 
 import amlib
 from amlib_course.checking import compare
+from amlib_course.language import _
 
 REASONS = {
     "2.1": ("It does not double, because only the time spent in condition 1 doubles."),
@@ -27,11 +28,11 @@ def exercise_1(answer: Any) -> str | None:
     return compare(
         answer,
         right,
-        "Change only the first row of P, and add up the probabilities over enough years.",
+        _("Change only the first row of P, and add up the probabilities over enough years."),
         [
-            (years(port), "That is the old pavement. Has the new row been used?"),
-            (2 * years(port), "Only the time spent in condition 1 doubles."),
-            (right - 1, "Year 0 counts too: the pavement is sound in it."),
+            (years(port), _("That is the old pavement. Has the new row been used?")),
+            (2 * years(port), _("Only the time spent in condition 1 doubles.")),
+            (right - 1, _("Year 0 counts too: the pavement is sound in it.")),
         ],
     )
 
@@ -42,11 +43,11 @@ def exercise_2(answer: Any) -> str | None:
     return compare(
         answer,
         (year @ year)[2, 4],
-        "Build Q by (10), one year by (12), and take two such years.",
+        _("Build Q by (10), one year by (12), and take two such years."),
         [
-            (year[2, 4], "That is one year ahead. Take two."),
-            ((wear @ wear)[2, 4], "That is with no repairs. The rule may repair next year."),
-            (0, "The repair comes first and the wear after it: QP, not PQ."),
+            (year[2, 4], _("That is one year ahead. Take two.")),
+            ((wear @ wear)[2, 4], _("That is with no repairs. The rule may repair next year.")),
+            (0, _("The repair comes first and the wear after it: QP, not PQ.")),
         ],
         within=0.0006,
     )
@@ -58,11 +59,14 @@ def exercise_3(answer: Any) -> str | None:
     return compare(
         answer,
         shares @ port.benefit,
-        "Find the shares s with sπ = s that add up to 1, and weight B by them.",
+        _("Find the shares s with sπ = s that add up to 1, and weight B by them."),
         [
-            (port.benefit.mean(), "The states are not equally common. Solve sπ = s, not πs = s."),
-            (shares @ np.arange(1, 6), "That is the mean of m. Give the mean of B(m)."),
-            (port.economy.mean(axis=0) @ port.benefit, "That looks only one year ahead."),
+            (
+                port.benefit.mean(),
+                _("The states are not equally common. Solve sπ = s, not πs = s."),
+            ),
+            (shares @ np.arange(1, 6), _("That is the mean of m. Give the mean of B(m).")),
+            (port.economy.mean(axis=0) @ port.benefit, _("That looks only one year ahead.")),
         ],
     )
 
@@ -76,10 +80,10 @@ def exercise_4(answer: Any) -> str | None:
     return compare(
         answer,
         forecast(port.economy, 5),
-        "Start from [0, 0, 0, 0, 1], multiply by π once a year, and weight B by the result.",
+        _("Start from [0, 0, 0, 0, 1], multiply by π once a year, and weight B by the result."),
         [
-            (forecast(port.economy, 5, (0, 1, 4)), "Those are one year early. Today is year 0."),
-            (forecast(port.economy.T, 5), "Put the row of probabilities on the left: s @ pi."),
-            (forecast(port.economy, 1), "That starts from m = 1. Start from m = 5."),
+            (forecast(port.economy, 5, (0, 1, 4)), _("Those are one year early. Today is year 0.")),
+            (forecast(port.economy.T, 5), _("Put the row of probabilities on the left: s @ pi.")),
+            (forecast(port.economy, 1), _("That starts from m = 1. Start from m = 5.")),
         ],
     )
