@@ -8,7 +8,9 @@ import pandas as pd
 from notebook_runner import ROOT
 from report_pages import Page
 
+import amlib
 from amlib.cli import main
+from amlib_course.ledger import VERDICTS, audit
 from amlib_course.records import simulated_inspections, simulated_throughput
 
 GUIDE = (ROOT / "README.ja.md").read_text("utf-8")
@@ -61,9 +63,22 @@ def test_the_guide_leads_to_a_japanese_report(tmp_path, monkeypatch, capsys):
                 {"岸壁": prepare_quay, "../橋": prepare_bridges}[arguments[0]]()
             else:
                 assert (program, main(arguments)) == ("amlib", 0), capsys.readouterr().err
+    for folder, has_solutions in (("教材", True), ("配布用", False)):
+        edition = tmp_path / folder / "notebooks" / "ja"
+        assert (edition / "00_start_here.ipynb").exists()
+        assert (edition / "solutions").exists() == has_solutions
     page = Page(tmp_path / "岸壁" / "岸壁.html")
     assert "現在の状態：経済状態 3、劣化状態「C」" in page.text("action")
     assert "価値の 95% 区間" in page.tables
     _, little_used, kept = openpyxl.load_workbook("計画/work_list.xlsx").worksheets[0].values
     assert (little_used[2], little_used[4]) == ("廃止", 370)
     assert (kept[2], kept[4]) == ("修繕しない", 120 * 0.5)
+
+
+def test_the_guide_counts_the_ledgers_verdicts():
+    counts = audit(amlib.port_case())["verdict"].value_counts()
+    held, corrected, failed = (counts[verdict] for verdict in VERDICTS)
+    assert (
+        f"{held + corrected + failed} 件を調べたところ、{held} 件はそのまま成り立ち、"
+        f"{corrected} 件は修正すれば成り立ち、{failed} 件は成り立ちませんでした。"
+    ) in GUIDE
