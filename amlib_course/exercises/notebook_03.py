@@ -6,6 +6,7 @@ import numpy as np
 
 import amlib
 from amlib_course.checking import compare
+from amlib_course.language import _
 
 REASONS = {
     "3.1": (
@@ -28,11 +29,11 @@ def exercise_1(answer: Any) -> str | None:
     return compare(
         answer,
         value(0.98).loc[3, 5],
-        "Solve again with the new δ, and keep Θ = 60.",
+        _("Solve again with the new δ, and keep Θ = 60."),
         [
-            (value(0.96).loc[3, 5], "That is the value at δ = 0.96. Has the new δ been used?"),
-            (value(0.98).loc[5, 3], "That is Ψ(5, 3). The economic state comes first."),
-            (value(0.98).loc[4, 5], "That is Ψ(4, 5). NumPy counts from 0, the paper from 1."),
+            (value(0.96).loc[3, 5], _("That is the value at δ = 0.96. Has the new δ been used?")),
+            (value(0.98).loc[5, 3], _("That is Ψ(5, 3). The economic state comes first.")),
+            (value(0.98).loc[4, 5], _("That is Ψ(4, 5). NumPy counts from 0, the paper from 1.")),
         ],
     )
 
@@ -43,10 +44,13 @@ def exercise_2(answer: Any) -> str | None:
     return compare(
         answer,
         best.value.loc[3, 1] - wait.value.loc[3, 1],
-        "The rule does nothing in conditions 1 to 4, and repairs 5 to 1.",
+        _("The rule does nothing in conditions 1 to 4, and repairs 5 to 1."),
         [
-            (wait.value.loc[3, 1], "That is the rule's value. Subtract it from the best value."),
-            (wait.value.loc[3, 1] - best.value.loc[3, 1], "The sign is reversed: give the loss."),
+            (wait.value.loc[3, 1], _("That is the rule's value. Subtract it from the best value.")),
+            (
+                wait.value.loc[3, 1] - best.value.loc[3, 1],
+                _("The sign is reversed: give the loss."),
+            ),
         ],
     )
 
@@ -57,11 +61,11 @@ def exercise_3(answer: Any) -> str | None:
     return compare(
         answer,
         best_year / (1 - port.discount),
-        "If every state converts, Ψ = Θ everywhere. When is one more year then no gain?",
+        _("If every state converts, Ψ = Θ everywhere. When is one more year then no gain?"),
         [
-            (port.benefit.max() / (1 - port.discount), "A year also has its running cost."),
-            (best_year, "That is one year's profit. Waiting a year costs only (1 − δ)Θ."),
-            (best_year * port.discount / (1 - port.discount), "This year is not discounted."),
+            (port.benefit.max() / (1 - port.discount), _("A year also has its running cost.")),
+            (best_year, _("That is one year's profit. Waiting a year costs only (1 − δ)Θ.")),
+            (best_year * port.discount / (1 - port.discount), _("This year is not discounted.")),
         ],
     )
 
@@ -73,10 +77,10 @@ def exercise_4(answer: Any) -> str | None:
     return compare(
         answer,
         values(3, 1),
-        "Use the new Θ inside the backup, and repeat until the values stop changing.",
+        _("Use the new Θ inside the backup, and repeat until the values stop changing."),
         [
-            (values(3, 1, (60, 60, 60)), "Your backup still uses Θ = 60."),
-            (values(4, 2), "That is Ψ(4, 2). NumPy counts from 0, the paper from 1."),
-            (values(1, 3), "That is Ψ(1, 3). The economic state comes first."),
+            (values(3, 1, (60, 60, 60)), _("Your backup still uses Θ = 60.")),
+            (values(4, 2), _("That is Ψ(4, 2). NumPy counts from 0, the paper from 1.")),
+            (values(1, 3), _("That is Ψ(1, 3). The economic state comes first.")),
         ],
     )

@@ -7,6 +7,7 @@ import numpy as np
 
 import amlib
 from amlib_course.checking import compare
+from amlib_course.language import _
 
 REASONS = {
     "4.1": (
@@ -33,15 +34,15 @@ def exercise_1(answer: Any) -> str | None:
     return compare(
         answer,
         best - apart,
-        "Solve both models at Θ = 90, and use (43).",
+        _("Solve both models at Θ = 90, and use (43)."),
         [
-            (np.subtract(*values(60)), "That is V at Θ = 60. Has the new Θ been used?"),
+            (np.subtract(*values(60)), _("That is V at Θ = 60. Has the new Θ been used?")),
             (
                 best - values(60)[1],
-                "The independent value is still that of Θ = 60. Solve both models again.",
+                _("The independent value is still that of Θ = 60. Solve both models again."),
             ),
-            (apart - best, "The sign is reversed: V is the integrated value minus the other."),
-            (best, "That is Ψ. Subtract the independent value from it."),
+            (apart - best, _("The sign is reversed: V is the integrated value minus the other.")),
+            (best, _("That is Ψ. Subtract the independent value from it.")),
         ],
     )
 
@@ -59,17 +60,17 @@ def exercise_2(answer: Any) -> str | None:
     return compare(
         answer,
         rule,
-        "Solve the operator's problem at Θ = 120 under each rule, and compare values at (3, 1).",
+        _("Solve the operator's problem at Θ = 120 under each rule, and compare values at (3, 1)."),
         [
-            (cheapest_for_ever, "That is f*, which is best only for a port that never closes."),
-            (np.array(rule) - 1, "NumPy counts conditions from 0, the paper from 1."),
+            (cheapest_for_ever, _("That is f*, which is best only for a port that never closes.")),
+            (np.array(rule) - 1, _("NumPy counts conditions from 0, the paper from 1.")),
             (
                 amlib.solve(port).policy.loc[3],
-                "That is a row of the integrated policy. A repair rule cannot convert.",
+                _("That is a row of the integrated policy. A repair rule cannot convert."),
             ),
         ],
         labels=len(rule),
-        form="only the rule in `answer`, as one flat list of five numbers",
+        form=_("only the rule in `answer`, as one flat list of five numbers"),
     )
 
 
@@ -78,11 +79,11 @@ def exercise_3(answer: Any) -> str | None:
     return compare(
         answer,
         1 / (1 - delta),
-        "Add x to the life-cycle cost on both sides of (26), and solve for x.",
+        _("Add x to the life-cycle cost on both sides of (26), and solve for x."),
         [
-            (1, "The fee is paid every year, not once."),
-            (delta / (1 - delta), "This year's fee is paid too, and is not discounted."),
-            (0, "The best rule does not change, but its cost does."),
+            (1, _("The fee is paid every year, not once.")),
+            (delta / (1 - delta), _("This year's fee is paid too, and is not discounted.")),
+            (0, _("The best rule does not change, but its cost does.")),
         ],
     )
 
@@ -95,10 +96,10 @@ def exercise_4(answer: Any) -> str | None:
     return compare(
         answer,
         peak,
-        "Solve both models at each Θ, subtract, and read the state (5, 3).",
+        _("Solve both models at each Θ, subtract, and read the state (5, 3)."),
         [
-            (peak[::-1], "Give Θ first, and then the loss."),
-            ([np.argmax(losses), peak[1]], "That is a place in the list. Give Θ itself."),
+            (peak[::-1], _("Give Θ first, and then the loss.")),
+            ([np.argmax(losses), peak[1]], _("That is a place in the list. Give Θ itself.")),
         ],
         labels=1,
     )
