@@ -6,6 +6,7 @@ import numpy as np
 
 import amlib
 from amlib_course.checking import compare
+from amlib_course.language import _
 
 
 def exercise_1(answer: Any) -> str | None:
@@ -14,14 +15,17 @@ def exercise_1(answer: Any) -> str | None:
     return compare(
         answer,
         levels,
-        "For each condition, find the highest economic state whose action is 0.",
+        _("For each condition, find the highest economic state whose action is 0."),
         [
             (
                 levels + 1,
-                "Those are the lowest states that run. The critical level still converts.",
+                _("Those are the lowest states that run. The critical level still converts."),
             ),
-            (amlib.solve(port.replace(theta=120)).critical_levels, "Those are for Θ = 120."),
-            (amlib.solve_independent(port).critical_levels, "Those are the independent model's."),
+            (amlib.solve(port.replace(theta=120)).critical_levels, _("Those are for Θ = 120.")),
+            (
+                amlib.solve_independent(port).critical_levels,
+                _("Those are the independent model's."),
+            ),
         ],
     )
 
@@ -34,12 +38,15 @@ def exercise_2(answer: Any) -> str | None:
     return compare(
         answer,
         excess.min(),
-        "Take both sides of (45) at m = 2 and j = 5, with the best repair.",
+        _("Take both sides of (45) at m = 2 and j = 5, with the best repair."),
         [
-            (-excess.min(), "The sign is reversed: give the loss minus W."),
-            (excess[0], "That is for a rebuild as new. Another repair does better."),
-            (loss[excess.argmin()], "That is this year's loss. Subtract the continuation value."),
-            ((loss - later[1]).min(), "Next year's value must be discounted."),
+            (-excess.min(), _("The sign is reversed: give the loss minus W.")),
+            (excess[0], _("That is for a rebuild as new. Another repair does better.")),
+            (
+                loss[excess.argmin()],
+                _("That is this year's loss. Subtract the continuation value."),
+            ),
+            ((loss - later[1]).min(), _("Next year's value must be discounted.")),
         ],
     )
 
@@ -52,12 +59,15 @@ def exercise_3(answer: Any) -> str | None:
     return compare(
         answer,
         bound,
-        "Since Ψ ≥ Θ, the continuation value is at least δΘ. Where must running then win?",
+        _("Since Ψ ≥ Θ, the continuation value is at least δΘ. Where must running then win?"),
         [
-            (amlib.solve(port).critical_levels, "Those are the true levels. Give the bound."),
-            (bound + 1, "Those are the lowest states sure to run. The level lies below them."),
-            (np.sum(profit <= 0, axis=0), "Waiting a year also loses the interest on Θ."),
-            ([bound[0]] * 5, "A failed pavement must be repaired: its cheapest year costs more."),
+            (amlib.solve(port).critical_levels, _("Those are the true levels. Give the bound.")),
+            (bound + 1, _("Those are the lowest states sure to run. The level lies below them.")),
+            (np.sum(profit <= 0, axis=0), _("Waiting a year also loses the interest on Θ.")),
+            (
+                [bound[0]] * 5,
+                _("A failed pavement must be repaired: its cheapest year costs more."),
+            ),
         ],
     )
 
@@ -70,10 +80,10 @@ def exercise_4(answer: Any) -> str | None:
     return compare(
         answer,
         widest[0],
-        "At each Θ, subtract the level at j = 1 from the level at j = 5.",
+        _("At each Θ, subtract the level at j = 1 from the level at j = 5."),
         [
-            (gaps.max(), "That is the size of the gap. Give the Θ."),
-            (gaps.argmax(), "That is a position in the list. Give Θ itself."),
-            *((theta, "The gap is as large at a lower Θ.") for theta in widest[1:]),
+            (gaps.max(), _("That is the size of the gap. Give the Θ.")),
+            (gaps.argmax(), _("That is a position in the list. Give Θ itself.")),
+            *((theta, _("The gap is as large at a lower Θ.")) for theta in widest[1:]),
         ],
     )

@@ -6,6 +6,7 @@ import numpy as np
 
 import amlib
 from amlib_course.checking import compare
+from amlib_course.language import _
 
 REASONS = {
     "7.1": (
@@ -24,17 +25,17 @@ def exercise_1(answer: Any) -> str | None:
     return compare(
         answer,
         after.option.loc[3, 1],
-        "Solve the independent model at the new Θ, and subtract Ψ′.",
+        _("Solve the independent model at the new Θ, and subtract Ψ′."),
         [
-            (before.option.loc[3, 1], "That is the value at Θ = 60. Has the new Θ been used?"),
-            (after.total.loc[3, 1], "That is Δ, which includes V. Use the independent model."),
+            (before.option.loc[3, 1], _("That is the value at Θ = 60. Has the new Θ been used?")),
+            (after.total.loc[3, 1], _("That is Δ, which includes V. Use the independent model.")),
             (
                 after.option.loc[1, 3],
-                "That is the option at (1, 3). The economic state comes first.",
+                _("That is the option at (1, 3). The economic state comes first."),
             ),
             (
                 before.option.loc[3, 1] + 60 * _mean_discount(_apart()),
-                "That keeps the old policy. At a higher Θ, more states convert.",
+                _("That keeps the old policy. At a higher Θ, more states convert."),
             ),
         ],
     )
@@ -45,16 +46,19 @@ def exercise_2(answer: Any) -> str | None:
     return compare(
         answer,
         _mean_discount(apart),
-        "Θ appears once in each term of (51). What multiplies it?",
+        _("Θ appears once in each term of (51). What multiplies it?"),
         [
-            (1, "The extra Θ is received only at conversion, so it must be discounted."),
+            (1, _("The extra Θ is received only at conversion, so it must be discounted.")),
             (
                 apart.model.discount ** apart.life.loc[3, 1],
-                "That discounts by the mean year of conversion. Discount each year, then average.",
+                _(
+                    "That discounts by the mean year of conversion. "
+                    "Discount each year, then average."
+                ),
             ),
             (
                 _mean_discount(amlib.solve(amlib.port_case(theta=60))),
-                "That is the slope of Δ. Use the independent model's policy.",
+                _("That is the slope of Δ. Use the independent model's policy."),
             ),
         ],
         within=0.0011,
@@ -66,11 +70,11 @@ def exercise_3(answer: Any) -> str | None:
     return compare(
         answer,
         perpetual.min(axis=None),
-        "The option has a value as soon as there is one state in which it is worth using.",
+        _("The option has a value as soon as there is one state in which it is worth using."),
         [
-            (0, "At a small Θ, still no state converts. Compare Θ with Ψ′."),
-            (perpetual.max(axis=None), "That Θ beats running for ever in every state."),
-            (perpetual.loc[1, 1], "A worse pavement would convert at a lower Θ."),
+            (0, _("At a small Θ, still no state converts. Compare Θ with Ψ′.")),
+            (perpetual.max(axis=None), _("That Θ beats running for ever in every state.")),
+            (perpetual.loc[1, 1], _("A worse pavement would convert at a lower Θ.")),
         ],
     )
 
@@ -84,11 +88,14 @@ def exercise_4(answer: Any) -> str | None:
     return compare(
         answer,
         parts(0.9).option.loc[3, 1],
-        "Give the identity matrix the weight x, and π the weight 1 − x.",
+        _("Give the identity matrix the weight x, and π the weight 1 − x."),
         [
-            (parts(0).option.loc[3, 1], "That is for the port's own π. Use the new matrix."),
-            (parts(0.1).option.loc[3, 1], "The weights are swapped: x goes with the identity."),
-            (parts(0.9).total.loc[3, 1], "That is Δ, which includes V. Use the independent model."),
+            (parts(0).option.loc[3, 1], _("That is for the port's own π. Use the new matrix.")),
+            (parts(0.1).option.loc[3, 1], _("The weights are swapped: x goes with the identity.")),
+            (
+                parts(0.9).total.loc[3, 1],
+                _("That is Δ, which includes V. Use the independent model."),
+            ),
         ],
     )
 

@@ -6,6 +6,7 @@ import numpy as np
 
 import amlib
 from amlib_course.checking import compare
+from amlib_course.language import _
 
 REASONS = {
     "8.3": (
@@ -27,12 +28,12 @@ def exercise_1(answer: Any) -> str | None:
     return compare(
         answer,
         np.sum(best != apart),
-        "Compare the two policy tables at Θ = 90, entry by entry.",
+        _("Compare the two policy tables at Θ = 90, entry by entry."),
         [
-            (np.sum(best == apart), "That counts the states where they agree."),
+            (np.sum(best == apart), _("That counts the states where they agree.")),
             (
                 np.sum((best == 0) != (apart == 0)),
-                "That counts conversion only. Different repairs are different actions too.",
+                _("That counts conversion only. Different repairs are different actions too."),
             ),
         ],
     )
@@ -45,8 +46,8 @@ def exercise_2(answer: Any) -> str | None:
     return compare(
         answer,
         first,
-        "Solve at Θ = 0, 1, 2, … A policy repairs where its entry is neither 0 nor j.",
-        [(first - 1, "At that Θ some state still gets a preventive repair.")],
+        _("Solve at Θ = 0, 1, 2, … A policy repairs where its entry is neither 0 nor j."),
+        [(first - 1, _("At that Θ some state still gets a preventive repair."))],
     )
 
 
@@ -56,11 +57,11 @@ def exercise_3(answer: Any) -> str | None:
     return compare(
         answer,
         rebuild - running,
-        "At what condition does each of the two states run this year? What then differs?",
+        _("At what condition does each of the two states run this year? What then differs?"),
         [
-            (rebuild, "A sound pavement has its running cost too."),
-            (port.cost[4, 0] - running, "That is the gap at the old cost of rebuilding."),
-            (running - rebuild, "The sign is reversed: the sound pavement is worth more."),
+            (rebuild, _("A sound pavement has its running cost too.")),
+            (port.cost[4, 0] - running, _("That is the gap at the old cost of rebuilding.")),
+            (running - rebuild, _("The sign is reversed: the sound pavement is worth more.")),
         ],
     )
 
@@ -73,10 +74,10 @@ def exercise_4(answer: Any) -> str | None:
     return compare(
         answer,
         peaks,
-        "At each Θ, solve both models and subtract their values at (2, 3) and at (4, 3).",
+        _("At each Θ, solve both models and subtract their values at (2, 3) and at (4, 3)."),
         [
-            (peaks[::-1], "Give the Θ for (2, 3) first."),
-            (worn.max(axis=0), "Those are the largest V. Give the Θ at which they occur."),
-            (worn.argmax(axis=0), "Those are positions in the list. Give the values of Θ."),
+            (peaks[::-1], _("Give the Θ for (2, 3) first.")),
+            (worn.max(axis=0), _("Those are the largest V. Give the Θ at which they occur.")),
+            (worn.argmax(axis=0), _("Those are positions in the list. Give the values of Θ.")),
         ],
     )

@@ -6,6 +6,7 @@ import numpy as np
 
 import amlib
 from amlib_course.checking import compare
+from amlib_course.language import _
 
 REASONS = {
     "9.4": (
@@ -21,12 +22,12 @@ def exercise_1(answer: Any) -> str | None:
     return compare(
         answer,
         chances[20:].sum(),
-        "Add up the chances of T = 20, 21, … from (3, 1).",
+        _("Add up the chances of T = 20, 21, … from (3, 1)."),
         [
-            (chances[21:].sum(), "That leaves out a life of exactly 20 years, which is enough."),
-            (chances[20], "That is the chance of exactly 20 years. Longer lives count too."),
-            (chances[:20].sum(), "That is the chance of falling short."),
-            *((x, "Give a number from 0 to 1, not a percentage.") for x in percentages),
+            (chances[21:].sum(), _("That leaves out a life of exactly 20 years, which is enough.")),
+            (chances[20], _("That is the chance of exactly 20 years. Longer lives count too.")),
+            (chances[:20].sum(), _("That is the chance of falling short.")),
+            *((x, _("Give a number from 0 to 1, not a percentage.")) for x in percentages),
         ],
         within=0.0011,
     )
@@ -37,13 +38,13 @@ def exercise_2(answer: Any) -> str | None:
     return compare(
         answer,
         amlib.solve(port).life.loc[3, 1],
-        "Solve the integrated model at the new Θ, and find L for its policy.",
+        _("Solve the integrated model at the new Θ, and find L for its policy."),
         [
             (
                 amlib.solve(port.replace(theta=60)).life.loc[3, 1],
-                "That is the life under the old policy. A new Θ needs a new one.",
+                _("That is the life under the old policy. A new Θ needs a new one."),
             ),
-            (amlib.solve_independent(port).life.loc[3, 1], "That is the independent model's."),
+            (amlib.solve_independent(port).life.loc[3, 1], _("That is the independent model's.")),
         ],
     )
 
@@ -54,11 +55,11 @@ def exercise_3(answer: Any) -> str | None:
     return compare(
         answer,
         np.sqrt(square - mean**2),
-        "The square is 1 + 2T′ + T′², and is 0 in a converting state.",
+        _("The square is 1 + 2T′ + T′², and is 0 in a converting state."),
         [
-            (square - mean**2, "That is the variance. Take its square root."),
-            (square, "That is E[T²]. Subtract the square of the mean, then take the root."),
-            (np.sqrt(square), "Subtract the square of the mean before taking the root."),
+            (square - mean**2, _("That is the variance. Take its square root.")),
+            (square, _("That is E[T²]. Subtract the square of the mean, then take the root.")),
+            (np.sqrt(square), _("Subtract the square of the mean before taking the root.")),
         ],
     )
 
@@ -70,12 +71,12 @@ def exercise_4(answer: Any) -> str | None:
     return compare(
         answer,
         medians,
-        "Add up the chances of T = 0, 1, 2, … until the sum reaches one half.",
+        _("Add up the chances of T = 0, 1, 2, … until the sum reaches one half."),
         [
-            (medians - 1, "By those years, fewer than half have closed."),
-            (medians + 1, "The list of chances begins at year 0, not at year 1."),
-            ([each.life.loc[3, 1] for each in solutions], "Those are the means."),
-            (chances.argmax(axis=1), "Those are the most likely lives."),
+            (medians - 1, _("By those years, fewer than half have closed.")),
+            (medians + 1, _("The list of chances begins at year 0, not at year 1.")),
+            ([each.life.loc[3, 1] for each in solutions], _("Those are the means.")),
+            (chances.argmax(axis=1), _("Those are the most likely lives.")),
         ],
     )
 
