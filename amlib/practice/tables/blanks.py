@@ -17,7 +17,8 @@ def record_marks(frame: pd.DataFrame, heading: str, marked: np.ndarray) -> None:
     """Note which rows of a frame, read from one file, have a mark under this heading."""
     files, rows = source_of(frame, np.flatnonzero(marked))
     marks = json.loads(frame.attrs.get("blank_marks", "{}"))
-    marks[f"{files[0]}/{name_key(heading)}"] = np.packbits(np.bincount(rows)).tobytes().hex()
+    bits = np.packbits(np.bincount(rows))
+    marks[f"{files[0]}/{name_key(heading)}"] = bits.tobytes().hex()
     frame.attrs["blank_marks"] = json.dumps(marks)
 
 

@@ -101,11 +101,12 @@ def find_column(frame: pd.DataFrame, name: Hashable) -> Hashable:
     A column with stacked headings also answers to any of them that stands in it alone.
     """
     labels = list(frame.columns)
-    key, stacked = name_key(name), json.loads(frame.attrs.get("other_names", "{}"))
+    key = name_key(name)
+    other_names = json.loads(frame.attrs.get("other_names", "{}"))
     found = (
         [label for label in labels if label == name]
         or [label for label in labels if name_key(label) == key]
-        or [label for label in labels if key in map(name_key, stacked.get(label, []))]
+        or [label for label in labels if key in map(name_key, other_names.get(label, []))]
     )
     if len(found) > 1:
         raise ModelError(
@@ -118,7 +119,8 @@ def find_column(frame: pd.DataFrame, name: Hashable) -> Hashable:
             f"The columns are {', '.join(map(repr, labels))}."
         )
     lacking = json.loads(frame.attrs.get("lacking", "{}"))
-    if file := lacking.pop(str(found[0]), None):
+    file = lacking.pop(str(found[0]), None)
+    if file:
         frame.attrs["lacking"] = json.dumps(lacking)  # so that the next look-up is silent
         warn(f"{file} has no column {found[0]!r}, so that is empty in all of its rows.")
     return found[0]

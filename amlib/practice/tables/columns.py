@@ -13,6 +13,7 @@ from amlib.practice.tables.numbers import bare_numbers, decimal_mark, is_number,
 # Leading zeros, more digits than a float holds, or a code like 1E5.
 _CODE = re.compile(r"\n(?:0\d+(?:\.\d+)?|\d{16,}|\d+E\d+)\n")
 _SECTION = re.compile(r"\d+(\.\d*[1-9]0*|e\d+)?")
+_LOSES_ITS_FORM = re.compile(r"\d+\.\d*[1-9]0+|\d+e\d+")  # as a number: 1.10, 2e3
 _ID_HEADING = re.compile(
     r"(?<![a-z])(id|code|no|nr|number)\.?$|(?-i:[a-z]I[Dd])$|番号|コード", re.I
 )
@@ -50,6 +51,7 @@ class Column:
 
     @cached_property
     def _bare(self) -> np.ndarray | None:
+        """The numbers, if all are written plainly, like -1.5e3."""
         return bare_numbers(self.typed)
 
     @cached_property
@@ -58,27 +60,28 @@ class Column:
         return decimal_mark(self.typed) if self.is_numeric else None
 
     def as_text(self) -> pd.Series:
+        """The column as tidied text, with NaN in empty cells."""
         return pd.Series(np.array([text or np.nan for text in self.texts], object)[self.codes])
 
     def as_numbers(self, heading: str, mark: str) -> pd.Series | None:
         """The column as numbers, or None if it is text or holds ids that must keep their form."""
         if not self.is_numeric or _CODE.search("\n".join(["", *self.typed, ""])):
             return None
-        quick = self._bare if mark == "." else None
-        numbers = parse_numbers(self.typed, mark) if quick is None else quick
+        numbers = self._bare
+        if numbers is None or mark != ".":
+            numbers = parse_numbers(self.typed, mark)
         stored = [i for i, value in enumerate(self.values) if not isinstance(value, str)]
         numbers[stored] = [self.values[i] for i in stored]
         if np.isinf(numbers).any() or self._would_merge(heading, numbers):
             return None
-        whole = (numbers % 1 == 0).all() and (np.abs(numbers) < 2**53).all()
-        return pd.Series((numbers.astype(np.int64) if whole else numbers)[self.codes])
+        if (numbers % 1 == 0).all() and (np.abs(numbers) < 2**53).all():
+            numbers = numbers.astype(np.int64)
+        return pd.Series(numbers[self.codes])
 
     def _would_merge(self, heading: str, numbers: np.ndarray) -> bool:
         """Whether sections 1.1 and 1.10, say, would become one. 1 and 1.0 are the same anyway."""
-        if _ID_HEADING.search(heading):
-            return any(re.fullmatch(r"\d+\.\d*[1-9]0+|\d+e\d+", text) for text in self.typed) or (
-                self._would_merge("", numbers)
-            )
+        if _ID_HEADING.search(heading) and any(map(_LOSES_ITS_FORM.fullmatch, self.typed)):
+            return True
         spellings: dict[float, str] = {}
         for i in np.flatnonzero(pd.Series(numbers).duplicated(keep=False)):
             text = self.texts[i]
@@ -88,16 +91,16 @@ class Column:
 
     def ambiguous_mark(self, heading: str, source: pd.DataFrame, marks: str) -> ModelError | None:
         """The error for a number like 1,234 that holds one of `marks`. `source` names the rows."""
-        doubtful = [
+        ambiguous = [
             any(mark in text for mark in marks) and not is_blank(text) for text in self.typed
         ]
-        if not (any(doubtful) and self.is_numeric):
+        if not (any(ambiguous) and self.is_numeric):
             return None
         values = self.as_text()
         values.attrs = source.attrs
         return cell_error(
             values,
-            np.array(doubtful)[self.codes],
+            np.array(ambiguous)[self.codes],
             f"Column {heading!r}",
             "may have a decimal mark or a thousands mark, and no other number settles which. "
             "Give --decimal , or --decimal . (in Python, decimal=',' or decimal='.').",

@@ -1,13 +1,14 @@
 """Dates in a form that the user states, such as %m%y for the US bridge inventory's 0411."""
 
 import re
+from contextlib import suppress
 from datetime import datetime
 
 import numpy as np
 import pandas as pd
 
 from amlib.errors import ModelError
-from amlib.practice.tables.cells import cell_error, distinct_texts, is_blank, tidy
+from amlib.practice.tables.cells import distinct_texts, is_blank, refuse_cells, tidy
 from amlib.practice.tables.numeric_dates import with_century
 
 _WIDTHS = {"%Y": 4, "%y": 2, "%m": 2, "%d": 2, "%j": 3, "%H": 2, "%M": 2, "%S": 2}
@@ -28,27 +29,28 @@ def formatted_dates(values: pd.Series, what: str, date_format: str) -> np.ndarra
             "%m for the month and %d for the day, each once, as in %m%y or %d/%m/%Y."
         )
     codes, texts = distinct_texts(values)
-    form, numeric = tidy(date_format), values.dtype.kind in "iuf"
-    read = [None if is_blank(text) else _read(text, form, numeric) for text in texts]
-    wrong = np.array([m is None and not is_blank(text) for m, text in zip(read, texts)], bool)
-    if wrong.any():
-        problem = f"is not a date of the form {date_format}. Correct it, or leave the cell empty."
-        raise cell_error(values, wrong[codes], what, problem)
-    return np.array(read, dtype="datetime64[s]")[codes]
+    form = tidy(date_format)
+    numeric = values.dtype.kind in "iuf"
+    moments = np.array([_read(text, form, numeric) for text in texts], dtype="datetime64[s]")
+    blank = np.array([is_blank(text) for text in texts], dtype=bool)
+    moments[blank] = None
+    problem = f"is not a date of the form {date_format}. Correct it, or leave the cell empty."
+    refuse_cells(values, (np.isnat(moments) & ~blank)[codes], what, problem)
+    return moments[codes]
 
 
 def _read(text: str, form: str, numeric: bool) -> datetime | None:
-    try:
+    """The moment that tidied text spells in this form, or None."""
+    with suppress(ValueError):
         moment = datetime.strptime(_with_zeros(text, form, numeric), form)
         if "%y" in form:
             moment = moment.replace(year=with_century(moment.year % 100))
         return moment.replace(tzinfo=None)
-    except ValueError:
-        pass
-    try:  # A workbook's date cell is a date already, whatever format it is shown in.
-        return datetime.fromisoformat(text) if _DATE_CELL.fullmatch(text) else None
-    except ValueError:
-        return None
+    # A workbook's date cell is a date already, whatever format it is shown in.
+    if _DATE_CELL.fullmatch(text):
+        with suppress(ValueError):
+            return datetime.fromisoformat(text)
+    return None
 
 
 def _with_zeros(text: str, form: str, numeric: bool) -> str:

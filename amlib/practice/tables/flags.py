@@ -30,13 +30,14 @@ def flagged_numbers(
     if values.dtype.kind in "biuf":
         return to_numbers(values, what), {}
     codes, texts = distinct_texts(values)
-    plain, flags = [], Counter[str]()
+    plain = []
+    flags = Counter[str]()
     for text, count in zip(texts, np.bincount(codes).tolist()):
         parts = _FLAGGED.fullmatch(text)
         if parts and is_number(parts["number"]):
             flags[parts["flag"].strip("()[]")] += count
             text = parts["number"]
-        elif (parts["number"] if parts else text) in _NOT_AVAILABLE:
+        elif text in _NOT_AVAILABLE or (parts and parts["number"] == ":"):
             text = ""
         plain.append(text)
     bare = pd.Series(np.array(plain, dtype=object)[codes], values.index, name=values.name)

@@ -27,30 +27,39 @@ def read_headings(cells: np.ndarray, header: int) -> Headings:
     main = [text.removeprefix("# ") for text in Row.at(cells, header).cells]
     plain = Headings(main, range(header, header + 1))
     used = (cells[header : header + SAMPLE_ROWS] != "").any(axis=0)
-    if not (unclear := _unclear(main, used)):
+    ambiguous = _ambiguous_columns(main, used)
+    if not ambiguous:
         return plain
 
+    rows = _stacked_rows(cells, header, main)
+    stack = [main if r == header else Row.at(cells, r).cells for r in rows]
+    paths = _paths(stack)
+    ends = Counter(" ".join(path[k:]) for path in paths for k in range(len(path)))
+    names = list(main)
+    other_names = {}
+    for c, path in enumerate(paths):
+        joined = [" ".join(path[k:]) for k in reversed(range(len(path)))]
+        if c in ambiguous and path:
+            names[c] = next((name for name in joined if ends[name] == 1), joined[-1])
+        other_names[names[c]] = [*joined, *(row[c] for row in stack if row[c])]
+    if len(_ambiguous_columns(names, used)) == len(ambiguous):
+        return plain
+    return Headings(names, rows, other_names)
+
+
+def _stacked_rows(cells: np.ndarray, header: int, main: list[str]) -> range:
+    """The rows round row `header`, whose names are `main`, that look like headings too."""
     top = bottom = header
     while top > max(0, header - MAX_STACKED) and _stands_above(Row.at(cells, top - 1)):
         top -= 1
     for _ in range(MAX_STACKED):
-        if (r := next_filled(cells, bottom)) and _stands_below(Row.at(cells, r), main):
-            bottom = r
-    stack = [main if r == header else Row.at(cells, r).cells for r in range(top, bottom + 1)]
-    paths = _paths(stack)
-    ends = Counter(" ".join(path[k:]) for path in paths for k in range(len(path)))
-    names, other_names = list(main), {}
-    for c, path in enumerate(paths):
-        joined = [" ".join(path[k:]) for k in reversed(range(len(path)))]
-        if c in unclear and path:
-            names[c] = next((name for name in joined if ends[name] == 1), joined[-1])
-        other_names[names[c]] = [*joined, *(row[c] for row in stack if row[c])]
-    if len(_unclear(names, used)) == len(unclear):
-        return plain
-    return Headings(names, range(top, bottom + 1), other_names)
+        below = next_filled(cells, bottom)
+        if below and _stands_below(Row.at(cells, below), main):
+            bottom = below
+    return range(top, bottom + 1)
 
 
-def _unclear(names: list[str], used: np.ndarray) -> set[int]:
+def _ambiguous_columns(names: list[str], used: np.ndarray) -> set[int]:
     """The columns with no name, or with one that another has too."""
     count = Counter(names)
     return {c for c, name in enumerate(names) if used[c] and (not name or count[name] > 1)}
@@ -58,15 +67,15 @@ def _unclear(names: list[str], used: np.ndarray) -> set[int]:
 
 def _stands_above(row: Row) -> bool:
     """Words, and not a title alone at the left."""
-    return row.width > bool(row.cells[0]) and not row.has_data and not row.is_preamble
+    return any(row.cells[1:]) and not row.has_data and not row.is_preamble
 
 
 def _stands_below(row: Row, main: list[str]) -> bool:
     """Words over numbers. A record with words for its numbers, such as N, has no gaps."""
-    pairs = list(zip(row.cells, row.below))
-    gaps = any(under and not text for text, under in pairs)
-    repeats = len({*filter(None, main)}) < sum(map(bool, main))
-    over_numbers = any(text and is_data(under) for text, under in pairs)
+    names = list(filter(None, main))
+    repeats = len(set(names)) < len(names)
+    gaps = any(under and not text for text, under in row.pairs)
+    over_numbers = any(text and is_data(under) for text, under in row.pairs)
     return not row.has_data and over_numbers and (gaps or repeats)
 
 
@@ -76,6 +85,7 @@ def _paths(stack: list[list[str]]) -> list[list[str]]:
     group = [""] * len(stack)
     for column in zip(*stack):
         filled = [level for level, text in enumerate(column) if text]
-        group = [*group[: filled[0]], *column[filled[0] :]] if filled else list(column)
+        first = min(filled, default=0)
+        group[first:] = column[first:]
         paths.append(list(dict.fromkeys(filter(None, group))))
     return paths

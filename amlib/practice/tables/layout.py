@@ -1,6 +1,7 @@
 """Find a table among the titles, units, totals and notes that people put round it."""
 
 import re
+from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import islice, pairwise
 
@@ -23,14 +24,16 @@ def is_data(text: str) -> bool:
 
 
 def _is_unit(text: str) -> bool:
+    """Whether a cell is blank, a rule of hyphens, or in brackets like "(tonnes)"."""
     return is_blank(text) or re.fullmatch(r"[(\[].*[)\]]|-+", text) is not None
 
 
 def next_filled(cells: np.ndarray, r: int) -> int | None:
     """The next row that is not empty, if one is near."""
-    return next(
-        (k for k, row in enumerate(cells[r + 1 : r + 4], r + 1) if any(map(tidy, row))), None
-    )
+    for below, row in enumerate(cells[r + 1 : r + 4], r + 1):
+        if any(map(tidy, row)):
+            return below
+    return None
 
 
 @dataclass(frozen=True)
@@ -42,47 +45,60 @@ class Row:
 
     @classmethod
     def at(cls, cells: np.ndarray, r: int, below: int | None = None) -> "Row":
+        """Row `r`, over row `below` or else the next that is not empty."""
         below = next_filled(cells, r) if below is None else below
         under = [""] * cells.shape[1] if below is None else cells[below]
         return cls([tidy(cell) for cell in cells[r]], [tidy(cell) for cell in under])
 
     @property
     def texts(self) -> list[str]:
+        """The cells that are not empty."""
         return [text for text in self.cells if text]
 
     @property
+    def pairs(self) -> Iterator[tuple[str, str]]:
+        """Each cell with the one below it."""
+        return zip(self.cells, self.below)
+
+    @property
     def width(self) -> int:
+        """How many cells are not empty."""
         return len(self.texts)
 
     @property
     def has_data(self) -> bool:
         """Whether it holds a number or a date, other than years that head columns."""
-        found = [(text, under) for text, under in zip(self.cells, self.below) if is_data(text)]
+        found = [(text, under) for text, under in self.pairs if is_data(text)]
         years = all(is_date(text) and not is_date(under) for text, under in found)
         return bool(found) and not (len(found) > 1 and years and any(self.below))
 
     @property
     def is_over_data(self) -> bool:
+        """Whether it holds only words, and the next row has a number or a date."""
         return not self.has_data and any(map(is_data, self.below))
 
     @property
     def is_units(self) -> bool:
+        """Whether it holds nothing but units."""
         return all(map(_is_unit, self.texts))
 
     @property
     def labels_the_numbers(self) -> bool:
         """Whether it holds only units, or words over numbers, with nothing to name a record."""
-        pairs = [(text, under) for text, under in zip(self.cells, self.below) if text]
-        return all(not is_data(text) and (_is_unit(text) or is_data(u)) for text, u in pairs)
+        if any(map(is_data, self.cells)):
+            return False
+        return all(_is_unit(text) or is_data(under) for text, under in self.pairs)
 
     @property
     def names_time(self) -> bool:
+        """Whether a cell is a heading such as "Year" or "点検日"."""
         return any(_TIME_HEADING.fullmatch(name_key(text)) for text in self.texts)
 
     @property
     def is_preamble(self) -> bool:
         """A comment, or a line like "Exported:, 2021-06-01"."""
-        first, last = self.texts[0], self.texts[-1]
+        first = self.texts[0]
+        last = self.texts[-1]
         return first.startswith("# ") or (first.endswith(":") and not last.endswith(":"))
 
 
@@ -92,7 +108,8 @@ def find_header(cells: np.ndarray, name: str) -> int:
     rows = {r: Row.at(cells, r) for r in islice(filled, SAMPLE_ROWS)}
     if not rows:
         raise ModelError(f"{name} is empty.")
-    if wide := {r: row for r, row in rows.items() if row.width > 1}:
+    wide = {r: row for r, row in rows.items() if row.width > 1}
+    if wide:
         header = _spanning_row(wide, set(rows))
     else:  # One column: the heading is the last text before the numbers.
         header = next((r for r, below in pairwise(rows) if rows[below].has_data), min(rows))
@@ -105,6 +122,7 @@ def find_header(cells: np.ndarray, name: str) -> int:
 
 
 def _spanning_row(rows: dict[int, Row], filled: set[int]) -> int:
+    """The row of headings among `rows`, which have several cells. `filled` lists all with any."""
     body = [r for r, row in rows.items() if not row.is_preamble] or list(rows)
     width = sorted(rows[r].width for r in body)[len(body) // 2]
     first, *later = [r for r in body if rows[r].width >= width]
@@ -115,8 +133,10 @@ def _spanning_row(rows: dict[int, Row], filled: set[int]) -> int:
     if words and rows[first].has_data:
         return words[-1]
     # It is a title, like "Port, Kobe", if the headings follow an empty row or name a time.
-    for r in later[: 8 if width == 2 else 1]:
-        row, set_apart = rows[r], r - 1 not in filled
+    look_ahead = 8 if width == 2 else 1
+    for r in later[:look_ahead]:
+        row = rows[r]
+        set_apart = r - 1 not in filled
         names_time = r == later[0] and row.names_time and not rows[first].names_time
         if row.is_over_data and (set_apart or names_time):
             return first if row.texts == rows[first].texts or row.is_units else r
@@ -141,7 +161,8 @@ def data_rows(cells: np.ndarray, rows: np.ndarray, name: str) -> np.ndarray:
 
 def _is_footer(cells: np.ndarray, rows: np.ndarray) -> bool:
     """Whether the last of `rows` is a total, or a lone note."""
-    first, last = Row.at(cells, rows[0]).texts, Row.at(cells, rows[-1]).texts
+    first = Row.at(cells, rows[0]).texts
+    last = Row.at(cells, rows[-1]).texts
     if _TOTAL.fullmatch(last[0]) and not _TOTAL.fullmatch(first[0]):
         return True
     alone = len(last) == 1 < len(first) and not is_data(last[0])

@@ -7,13 +7,14 @@ from collections.abc import Iterable
 import numpy as np
 import pandas as pd
 
-from amlib.practice.tables.cells import NO_VALUE, cell_error, distinct_texts
+from amlib.practice.tables.cells import NO_VALUE, distinct_texts, refuse_cells
 
 _NUMBER_WITH_SYMBOLS = re.compile(
     r"(?P<sign>[-+▲△]?) ?[$€£¥\\]? ?(?P<late_sign>-?)(?P<digits>[\d.,][\d.,' ]*?)"
     r"(?P<exponent>[eE][-+]?\d+)? ?(?:(?P<percent>%)|[$€£¥円])?",
     re.ASCII,
 )
+# For each decimal mark: the whole part, plain or grouped as 1,234,567 or 12,34,567; the fraction.
 _DIGITS = {
     mark: re.compile(
         rf"(\d*|[1-9]\d{{0,2}}(?:[{group}' ]\d{{3}})+|[1-9]\d?(?:,\d\d)+,\d{{3}})(?:[{mark}](\d*))?"
@@ -34,14 +35,15 @@ def parse_number(text: str, decimal: str = ".") -> float | None:
     elif text.endswith("-") and not text.startswith("-"):  # as accounting systems export it
         text = "-" + text[:-1]
     parts = _NUMBER_WITH_SYMBOLS.fullmatch(text)
-    digits = parts and _DIGITS[decimal].fullmatch(parts["digits"].strip())
-    if not parts or not digits or not any(digits.groups()):
+    if not parts or (parts["sign"] and parts["late_sign"]):
         return None
-    if parts["sign"] and parts["late_sign"]:
+    digits = _DIGITS[decimal].fullmatch(parts["digits"].strip())
+    if not digits or not any(digits.groups()):
         return None
     sign = "-" if parts["late_sign"] or parts["sign"] not in ("", "+") else ""
-    # A percentage shifts the exponent: dividing by 100 would round a second time.
-    exponent = int((parts["exponent"] or "e0")[1:8]) - (2 if parts["percent"] else 0)
+    exponent = int((parts["exponent"] or "e0")[1:8])
+    if parts["percent"]:
+        exponent -= 2  # Dividing by 100 would round a second time.
     whole = re.sub(r"\D", "", digits[1])
     number = float(f"{sign}0{whole}.{digits[2] or 0}e{exponent}")
     return number if math.isfinite(number) else None
@@ -51,25 +53,31 @@ def bare_numbers(texts: list[str]) -> np.ndarray | None:
     """The quick way with texts that are all empty or like -1.5e3. None if any is not."""
     if not _BARE_NUMBERS.fullmatch("".join(texts)):
         return None
+    if "" in texts:
+        texts = [text or "nan" for text in texts]
     try:
-        return np.array([text or "nan" for text in texts] if "" in texts else texts, dtype=float)
+        return np.array(texts, dtype=float)
     except ValueError:
         return None
 
 
 def parse_numbers(texts: list[str], decimal: str) -> np.ndarray:
     """`parse_number` on each tidied text: NaN for a blank, and inf for what is no number."""
-    bare = texts if decimal == "." else [t.replace(".", "_").replace(",", ".") for t in texts]
-    if (numbers := bare_numbers(bare)) is not None:
+    bare = texts
+    if decimal == ",":
+        bare = [text.replace(".", "_").replace(",", ".") for text in texts]
+    numbers = bare_numbers(bare)
+    if numbers is not None:
         return numbers
-    numbers = np.full(len(texts), np.inf)
+    numbers = np.empty(len(texts))
     for i, (text, plain) in enumerate(zip(texts, bare)):
         if plain.replace(".", "", 1).isdecimal():
             numbers[i] = float(plain)
         elif text.casefold() in NO_VALUE:
             numbers[i] = np.nan
-        elif (number := parse_number(text, decimal)) is not None:
-            numbers[i] = number
+        else:
+            number = parse_number(text, decimal)
+            numbers[i] = np.inf if number is None else number
     return numbers
 
 
@@ -103,11 +111,9 @@ def to_numbers(values: pd.Series, what: str, advice: str = "") -> np.ndarray:
         mark = decimal_mark(texts) or values.attrs.get("decimal")
         numbers = parse_numbers(texts, mark or ".")[codes]
         if mark is None and not np.isinf(numbers).any():
-            doubtful = np.array(["," in text for text in texts], dtype=bool)[codes]
-            if doubtful.any():
-                problem = "may have a decimal comma or a thousands comma. Write it with neither."
-                raise cell_error(values, doubtful, what, problem)
-    if np.isinf(numbers).any():
-        problem = f"is not a number. Correct it, or leave the cell empty. {advice}".rstrip()
-        raise cell_error(values, np.isinf(numbers), what, problem)
+            ambiguous = np.array(["," in text for text in texts], dtype=bool)[codes]
+            problem = "may have a decimal comma or a thousands comma. Write it with neither."
+            refuse_cells(values, ambiguous, what, problem)
+    problem = f"is not a number. Correct it, or leave the cell empty. {advice}".rstrip()
+    refuse_cells(values, np.isinf(numbers), what, problem)
     return numbers

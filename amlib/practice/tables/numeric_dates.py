@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from amlib.errors import warn
-from amlib.practice.tables.cells import cell_error, name_key
+from amlib.practice.tables.cells import cell_error, name_key, refuse_cells
 from amlib.practice.tables.numbers import to_numbers
 from amlib.practice.tables.source import source_of
 
@@ -25,22 +25,25 @@ _MOSTLY = 0.8
 def numbers_or_dates(values: pd.Series, what: str) -> np.ndarray:
     """The column as datetime64 if its numbers spell dates, or else as floats."""
     numbers = to_numbers(values, what)
-    known, heading = numbers[~np.isnan(numbers)], name_key(values.name)
+    known = numbers[~np.isnan(numbers)]
+    heading = name_key(values.name)
     if not known.size:
         return numbers
-    dated = bool(_SAYS_DATE.search(heading))
-    form = _form(values, numbers, what, dated)
+    headed_date = bool(_SAYS_DATE.search(heading))
+    form = _form(values, numbers, what, headed_date)
     whole = (known % 1 == 0).all()
-    if form == "day number" and dated:
+    if form == "day number" and headed_date:
         return _from_day_numbers(values, numbers)
-    if dated and whole and ((known >= 100) & (known < 1300)).all():
+    if headed_date and whole and ((known >= 100) & (known < 1300)).all():
         problem = (
             "is no year. If it is a month and a year, as 411 is April 2011, give --date-format "
             "%m%y (in Python, date_format='%m%y'). If it counts days, give --time-unit days."
         )
         raise cell_error(values, ~np.isnan(numbers), what, problem)
-    if form in ("yyyymmdd", "yyyymm"):
-        return _unpacked(values, numbers if form == "yyyymmdd" else 100 * numbers + 1, what)
+    if form == "yyyymmdd":
+        return _unpacked(values, numbers, what)
+    if form == "yyyymm":
+        return _unpacked(values, 100 * numbers + 1, what)
     if _is_month_point_year(known):
         years = np.round(numbers % 1 * 10_000)
         return _unpacked(values, 10_000 * years + 100 * np.floor(numbers) + 1, what)
@@ -55,7 +58,7 @@ def numbers_or_dates(values: pd.Series, what: str) -> np.ndarray:
     elif form == "day number":
         advice = "format the column as dates and save the file again, or give --time-unit days"
         _warn_of_guess(what, known[0], "a spreadsheet's day number", advice)
-    elif whole and dated and known.max() >= 10_000:
+    elif whole and headed_date and known.max() >= 10_000:
         raise cell_error(values, numbers >= 10_000, what, NOT_A_DATE)
     elif whole and known.min() >= 100_000:
         _warn_of_guess(
@@ -66,14 +69,16 @@ def numbers_or_dates(values: pd.Series, what: str) -> np.ndarray:
 
 def with_century(year: Any) -> Any:
     """A two-digit year, or an array of them, put between 1950 and 2049."""
-    return year + 1900 + 100 * (year < 50)
+    return 1950 + (year - 50) % 100
 
 
-def _form(values: pd.Series, numbers: np.ndarray, what: str, dated: bool) -> str:
+def _form(values: pd.Series, numbers: np.ndarray, what: str, headed_date: bool) -> str:
     """The form that all the numbers have, or "". A stray among dates is refused."""
-    known, whole = ~np.isnan(numbers), numbers % 1 == 0
+    known = ~np.isnan(numbers)
+    whole = numbers % 1 == 0
 
     def between(low: float, high: float) -> np.ndarray:
+        """Which numbers are from `low` up to, but not including, `high`."""
         return (numbers >= low) & (numbers < high)
 
     forms = {
@@ -83,24 +88,25 @@ def _form(values: pd.Series, numbers: np.ndarray, what: str, dated: bool) -> str
     }
     days = between(20_000, 60_000)  # 1954 to 2064, as a spreadsheet counts them
     # Hours of service pass through that range too, so it needs more evidence.
-    if dated or (days | forms["year"])[known].all():
+    if headed_date or (days | forms["year"])[known].all():
         forms["day number"] = days
     if np.any(list(forms.values()), axis=0).sum() < _MOSTLY * known.sum():
         return ""
     form = max(forms, key=lambda name: forms[name].sum())
-    if (stray := known & ~forms[form]).any():
-        problem = (
-            f"is unlike the other times, such as {numbers[forms[form]][0]:.10g}. "
-            "Write it as they are written, or leave the cell empty."
-        )
-        raise cell_error(values, stray, what, problem)
+    problem = (
+        f"is unlike the other times, such as {numbers[forms[form]][0]:.10g}. "
+        "Write it as they are written, or leave the cell empty."
+    )
+    refuse_cells(values, known & ~forms[form], what, problem)
     return form
 
 
 def _from_day_numbers(values: pd.Series, days: np.ndarray) -> np.ndarray:
     """Days since the start of 1900 as Excel counts them, or of 1904 in a workbook that says so."""
-    if from_1904 := json.loads(values.attrs.get("from_1904", "[]")):
-        days = days + 1462 * np.isin(source_of(values, np.arange(len(days)))[0], from_1904)
+    from_1904 = json.loads(values.attrs.get("from_1904", "[]"))
+    if from_1904:
+        files, _ = source_of(values, np.arange(len(days)))
+        days = np.where(np.isin(files, from_1904), days + 1462, days)
     return np.datetime64("1899-12-30") + np.round(days * 86_400).astype("timedelta64[s]")
 
 
@@ -109,8 +115,7 @@ def _unpacked(values: pd.Series, packed: np.ndarray, what: str) -> np.ndarray:
     codes, distinct = pd.factorize(packed)
     dates = pd.to_datetime([f"{n:.0f}" for n in distinct], format="%Y%m%d", errors="coerce")
     moments = np.append(dates.to_numpy().astype("datetime64[s]"), np.datetime64("NaT", "s"))[codes]
-    if (wrong := np.isnat(moments) & (codes >= 0)).any():
-        raise cell_error(values, wrong, what, NOT_A_DATE)
+    refuse_cells(values, np.isnat(moments) & (codes >= 0), what, NOT_A_DATE)
     return moments
 
 
@@ -134,6 +139,7 @@ def _crosses_eras(known: np.ndarray, japanese: bool) -> bool:
 
 
 def _warn_of_guess(what: str, number: float, guess: str, advice: str) -> None:
+    """Warn that a number was taken as it stands, though it looks like `guess`."""
     warn(
         f"{what}: {number:.15g} is taken as a plain number, but looks like {guess}. "
         f"If it is one, {advice}."

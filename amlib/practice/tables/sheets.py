@@ -32,14 +32,16 @@ def is_workbook(data: bytes) -> bool:
 
 def column_letter(column: int) -> str:
     """A for column 0, AA for column 26."""
-    return (column_letter(column // 26 - 1) if column >= 26 else "") + chr(65 + column % 26)
+    letter = chr(ord("A") + column % 26)
+    return letter if column < 26 else column_letter(column // 26 - 1) + letter
 
 
 class Workbook:
     """A workbook open for reading. `titles` lists its visible sheets, `all_titles` every one."""
 
     def __init__(self, data: bytes, name: str) -> None:
-        self._data, self.name = data, name
+        self._data = data
+        self.name = name
         with self._reading():
             self._archive = zipfile.ZipFile(BytesIO(data))
             if sum(part.file_size for part in self._archive.infolist()) > MAX_UNPACKED:
@@ -73,7 +75,7 @@ class Workbook:
         """Every row of a sheet from A1, in rows of one length. An empty cell is None."""
         with self._reading():
             source = self._source(title)
-            self._limit(title, source.count(b"<v>") + source.count(b"<is>"))
+            self._check_size(title, source.count(b"<v>") + source.count(b"<is>"))
             rows: Grid = []
             width = height = 0
             text_results = set()
@@ -84,8 +86,9 @@ class Workbook:
                     row.pop()
                 rows.append(row)
                 if row:
-                    width, height = max(width, len(row)), r + 1
-                self._limit(title, width * height)
+                    width = max(width, len(row))
+                    height = r + 1
+                self._check_size(title, width * height)
             rows = [row + [None] * (width - len(row)) for row in rows[:height]]
             if re.search(rb"<(\w+:)?f[ >/]", source):
                 self._check_formulas(title, rows, text_results)
@@ -94,14 +97,15 @@ class Workbook:
 
     def hidden_rows(self, title: str) -> list[int]:
         """The rows, counted from 1, that are hidden or filtered out. `grid` gives them too."""
-        tags = re.findall(rb'<(?:\w+:)?row [^>]*hidden="(?:1|true)"[^>]*', self._source(title))
-        return [int(found[1]) for tag in tags if (found := re.search(rb' r="(\d+)"', tag))]
+        hidden_row = rb'<(?:\w+:)?row(?= [^>]*hidden="(?:1|true)")[^>]* r="(\d+)"'
+        return [int(number) for number in re.findall(hidden_row, self._source(title))]
 
     def _source(self, title: str) -> bytes:
-        """openpyxl's streaming reader offers no merges, hidden rows, or formulas beside values."""
+        """A sheet's XML, for the merges, hidden rows and formulas that openpyxl's stream omits."""
         return self._archive.read(self._values[title]._worksheet_path)
 
-    def _limit(self, title: str, cells: int) -> None:
+    def _check_size(self, title: str, cells: int) -> None:
+        """Refuse a sheet of this many cells if that is past the limit."""
         if cells > MAX_CELLS:
             raise ModelError(
                 f"{self.name}, sheet {title!r} is too large: "
@@ -124,9 +128,11 @@ class Workbook:
 
     @cached_property
     def _formulas(self) -> Any:
+        """The workbook with formulas in place of their results."""
         return self._open(data_only=False)
 
     def _open(self, data_only: bool) -> Any:
+        """openpyxl's streaming workbook: with `data_only`, of the formulas' saved results."""
         from openpyxl import load_workbook
 
         return load_workbook(
@@ -135,12 +141,14 @@ class Workbook:
 
     @staticmethod
     def _rows(book: Any, title: str, limit: int | None = None) -> Iterator[tuple[Any, ...]]:
+        """A sheet's rows of openpyxl's cells, at most `limit` of them."""
         sheet = book[title]
         sheet.reset_dimensions()  # Some programs state the sheet's size wrongly.
         return sheet.iter_rows(max_row=limit)
 
     @contextmanager
     def _reading(self) -> Iterator[None]:
+        """Within this block, any failure to read is reported as a damaged file."""
         try:
             with warnings.catch_warnings():
                 warnings.filterwarnings("ignore", module="openpyxl")  # about styles it drops

@@ -11,7 +11,7 @@ from amlib.errors import ModelError, did_you_mean, warn
 from amlib.practice.tables.blanks import record_marks
 from amlib.practice.tables.cells import name_key, tidy
 from amlib.practice.tables.columns import Column
-from amlib.practice.tables.delimited import split_cells
+from amlib.practice.tables.delimited import Cells, split_cells
 from amlib.practice.tables.disk import as_path
 from amlib.practice.tables.headings import read_headings
 from amlib.practice.tables.layout import data_rows, find_header
@@ -63,6 +63,11 @@ def read_table(
     ModelError
         If the file is unreadable or ambiguous. The message names the option that settles it.
 
+    Warns
+    -----
+    ModelWarning
+        If rows are left out or hidden, or if 1.234 in a file with tabs is read as a decimal.
+
     Examples
     --------
     >>> import amlib, pathlib, tempfile
@@ -75,50 +80,56 @@ def read_table(
     if decimal not in (None, ".", ","):
         raise ModelError(f"decimal is {decimal!r}. It must be '.' or ','.")
     path = as_path(path, "path")
-    name, data = path.name, read_bytes(path, MAX_BYTES)
-    lengths: list[int] = []
+    name = path.name
+    data = read_bytes(path, MAX_BYTES)
     book = Workbook(data, name) if is_workbook(data) else None
     if book:
-        cells, separator = _sheet_cells(book, sheet), ""
+        cells = Cells(_sheet_cells(book, _choose_sheet(book, sheet)), "", [])
     elif sheet is not None:
         raise ModelError(f"{name} is a text file and has no sheets. Leave out --sheet.")
     else:
-        text = decode(data, name, encoding, _NAME_THE_ENCODING)
-        cells, separator, lengths = split_cells(text, name)
+        cells = split_cells(decode(data, name, encoding, _NAME_THE_ENCODING), name)
 
-    headings = read_headings(cells, find_header(cells, name))
+    headings = read_headings(cells.table, find_header(cells.table, name))
     first = headings.rows.stop
-    columns = [Column(cells[first:, c]) for c in range(cells.shape[1])]
-    filled = ~np.array([column.equals("") for column in columns])
-    is_record = filled.any(axis=0)
-    for r in headings.rows:  # Headings may be repeated on each page.
-        texts = [tidy(cell).removeprefix("# ") for cell in cells[r]]
-        is_record &= ~np.all([column.equals(t) for column, t in zip(columns, texts)], axis=0)
-    rows = data_rows(cells, np.flatnonzero(is_record) + first, name) - first
-    if not rows.size:
-        raise ModelError(f"{name} has headings in row {first}, but no rows below them.")
-    width = max(lengths[headings.rows.start : first], default=len(columns))
-    if (extra := filled[width:, rows].any(axis=0)).any():
-        raise ModelError(
-            f"{name}, row {rows[extra.argmax()] + first + 1} has more cells than there are "
-            f"headings. Add a heading, or put quotes round any value that holds {separator!r}."
-        )
-
-    for column in columns:
+    columns = [Column(column) for column in cells.table[first:].T]
+    rows = _records(cells, headings.rows, columns, name)
+    named = []
+    for c, (heading, column) in enumerate(zip(headings.names, columns)):
         column.keep(rows)
-    named = [
-        (heading or f"column {column_letter(c)}", column)
-        for c, (heading, column) in enumerate(zip(headings.names, columns))
-        if heading or any(column.texts)
-    ]
+        if heading or any(column.texts):
+            named.append((heading or f"column {column_letter(c)}", column))
+
     frame = pd.DataFrame(index=pd.RangeIndex(len(rows)))
     record_source(frame, name, rows + first + 1)
     if headings.other_names:
         frame.attrs["other_names"] = json.dumps(headings.other_names)
     if book and book.counts_from_1904:
         frame.attrs["from_1904"] = json.dumps([name])
-    _fill(frame, named, decimal, separator)
+    _fill(frame, named, decimal, cells.separator)
     return frame
+
+
+def _records(cells: Cells, heading_rows: range, columns: list[Column], name: str) -> np.ndarray:
+    """The rows that hold records. They count, as `columns` do, from the one below the headings."""
+    first = heading_rows.stop
+    filled = ~np.array([column.equals("") for column in columns])
+    is_record = filled.any(axis=0)
+    for r in heading_rows:  # Headings may be repeated on each page.
+        texts = [tidy(cell).removeprefix("# ") for cell in cells.table[r]]
+        is_record &= ~np.all(list(map(Column.equals, columns, texts)), axis=0)
+    rows = data_rows(cells.table, np.flatnonzero(is_record) + first, name) - first
+    if not rows.size:
+        raise ModelError(f"{name} has headings in row {first}, but no rows below them.")
+    width = max(cells.first_lengths[heading_rows.start : first], default=len(columns))
+    too_long = filled[width:, rows].any(axis=0)
+    if too_long.any():
+        raise ModelError(
+            f"{name}, row {rows[too_long.argmax()] + first + 1} has more cells than there are "
+            "headings. Add a heading, or put quotes round any value that holds "
+            f"{cells.separator!r}."
+        )
+    return rows
 
 
 def _fill(
@@ -130,12 +141,14 @@ def _fill(
     for position, (heading, column) in enumerate(named):
         mark = decimal or column.mark or agreed
         if mark is None and separator != ",":
-            if error := column.ambiguous_mark(heading, frame, ".," if separator == ";" else ","):
+            error = column.ambiguous_mark(heading, frame, ".," if separator == ";" else ",")
+            if error:
                 raise error
             # Between tabs, a point is most often the decimal mark.
-            tabbed = separator == "\t" and len(named) > 1
-            if tabbed and (error := column.ambiguous_mark(heading, frame, ".")):
-                warn(f"{error} It was read as a decimal point.")
+            if separator == "\t" and len(named) > 1:
+                doubt = column.ambiguous_mark(heading, frame, ".")
+                if doubt:
+                    warn(f"{doubt} It was read as a decimal point.")
         numbers = column.as_numbers(heading, mark or ".")
         if numbers is not None and numbers.hasnans:
             marked = numbers.isna().to_numpy() & ~column.equals("")
@@ -144,34 +157,48 @@ def _fill(
         values = column.as_text().infer_objects() if numbers is None else numbers
         with warnings.catch_warnings(action="ignore", category=pd.errors.PerformanceWarning):
             frame.insert(position, heading, values, allow_duplicates=True)
-    if mark := agreed or ("." if separator == "," else None):
-        frame.attrs["decimal"] = mark
+    if agreed or separator == ",":
+        frame.attrs["decimal"] = agreed or "."
 
 
-def _sheet_cells(book: Workbook, sheet: str | int | None) -> np.ndarray:
+def _choose_sheet(book: Workbook, sheet: str | int | None) -> str:
+    """The title of the sheet that the user names, or else of the only one that holds a table."""
     if sheet is None:
-        sizes = {
-            title: [sum(cell is not None for cell in row) for row in book.preview(title)]
-            for title in book.titles
-        }
-        tables = [title for title in sizes if sum(size > 1 for size in sizes[title]) > 1]
-        found = tables or [title for title in sizes if any(sizes[title])] or book.titles[:1]
+        found = _sheets_with_tables(book)
         problem = f"{book.name} has tables on several sheets."
     else:
-        numbered = {str(n): [title] for n, title in enumerate(book.titles, 1)}
-        found = [title for title in book.all_titles if title == sheet] or [
-            title for title in book.all_titles if name_key(title) == name_key(sheet)
-        ]
-        found = found or numbered.get(str(sheet), [])
+        found = (
+            [title for title in book.all_titles if title == sheet]
+            or [title for title in book.all_titles if name_key(title) == name_key(sheet)]
+            or [title for n, title in enumerate(book.titles, 1) if str(n) == str(sheet)]
+        )
         problem = f"{book.name} has no sheet {sheet!r}.{did_you_mean(sheet, book.titles)}"
     if len(found) != 1:
         raise ModelError(
             f"{problem} Give --sheet (in Python, sheet=) as one of "
             f"{', '.join(map(repr, book.titles))}."
         )
-    cells = np.array(book.grid(found[0]) or [[None]], dtype=object)
+    return found[0]
+
+
+def _sheets_with_tables(book: Workbook) -> list[str]:
+    """The visible sheets with two rows of two cells; else those with any cell; else the first."""
+    tables = []
+    filled = []
+    for title in book.titles:
+        widths = [len(row) - row.count(None) for row in book.preview(title)]
+        if sum(width > 1 for width in widths) > 1:
+            tables.append(title)
+        if any(widths):
+            filled.append(title)
+    return tables or filled or book.titles[:1]
+
+
+def _sheet_cells(book: Workbook, title: str) -> np.ndarray:
+    """A sheet as a rectangle, with "" in empty cells. Hidden rows get a warning."""
+    cells = np.array(book.grid(title) or [[None]], dtype=object)
     cells[pd.isna(cells)] = ""
-    hidden = [r for r in book.hidden_rows(found[0]) if r <= len(cells) and any(cells[r - 1] != "")]
+    hidden = [r for r in book.hidden_rows(title) if r <= len(cells) and any(cells[r - 1] != "")]
     if hidden:
         warn(
             f"{book.name} has {len(hidden):,} row(s) that are hidden or filtered out, first row "

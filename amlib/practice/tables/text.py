@@ -8,7 +8,7 @@ from amlib.errors import ModelError, did_you_mean
 from amlib.practice.tables.disk import note_input
 
 MEGABYTE = 1_000_000
-_MARKS = {
+_BYTE_ORDER_MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
     codecs.BOM_UTF32_BE: "utf-32",
     codecs.BOM_UTF8: "utf-8",
@@ -55,9 +55,12 @@ def read_bytes(path: Path, limit: int) -> bytes:
 
 def decode(data: bytes, name: str, encoding: str | None, advice: str) -> str:
     """The text of a file, with plain line ends. `advice` is for an unclear encoding."""
-    marked = next((codec for mark, codec in _MARKS.items() if data.startswith(mark)), None)
+    for mark, codec in _BYTE_ORDER_MARKS.items():
+        if data.startswith(mark):
+            encoding = codec
+            break
     try:
-        codec = marked or (codecs.lookup(encoding).name if encoding else _guess(data))
+        codec = codecs.lookup(encoding).name if encoding else _guess(data)
         # What Windows calls Shift-JIS is cp932, which adds Ⅰ to Ⅳ.
         text = data.decode("cp932" if codec == "shift_jis" else codec)
     except LookupError:
@@ -78,13 +81,15 @@ def decode(data: bytes, name: str, encoding: str | None, advice: str) -> str:
 
 def _guess(data: bytes) -> str:
     """UTF-16, or cp932 or cp1252 if it alone gives believable text. Else UTF-8, which may fail."""
-    even, odd = data[:4000:2].count(0), data[1:4000:2].count(0)
+    even = data[:4000:2].count(0)
+    odd = data[1:4000:2].count(0)
     if max(even, odd) > len(data[:4000]) / 10:
         return "utf-16-be" if even > odd else "utf-16-le"
     if _decoded(data, "utf-8") is not None:
         return "utf-8"
     lines = b"\n".join([line for line in data.splitlines() if not line.isascii()][:2000])
-    japanese, western = _decoded(lines, "cp932"), _decoded(lines, "cp1252")
+    japanese = _decoded(lines, "cp932")
+    western = _decoded(lines, "cp1252")
     is_western = western is not None and not _NOT_WESTERN.search(western[:_SAMPLE])
     is_japanese = japanese is not None and _looks_japanese(japanese[:_SAMPLE], is_western)
     if is_japanese == is_western:
@@ -93,6 +98,7 @@ def _guess(data: bytes) -> str:
 
 
 def _decoded(data: bytes, codec: str) -> str | None:
+    """The text, or None if the bytes are not in this encoding."""
     try:
         return data.decode(codec)
     except UnicodeDecodeError:
@@ -100,11 +106,16 @@ def _decoded(data: bytes, codec: str) -> str | None:
 
 
 def _looks_japanese(text: str, could_be_western: bool) -> bool:
-    """Western letters misread as cp932 become rare kanji, or kanji inside a Latin word."""
+    """Whether text that was read as cp932 is believable.
+
+    Western letters misread so become rare kanji, or kanji inside a Latin word.
+    """
     runs = re.findall(r"([a-zA-Z]?)([^\x00-\x7f]+)([a-z]?)", text)
-    believable = sum(
-        (len(run) > 1 or not (after or (before and could_be_western)))
-        and any(b"\x81\x40" <= letter.encode("cp932") < b"\x98\x73" for letter in run)
-        for before, run, after in runs
-    )
+    believable = 0
+    for before, run, after in runs:
+        if len(run) == 1 and (after or (before and could_be_western)):
+            continue
+        # Kana, punctuation and the common kanji.
+        if any(b"\x81\x40" <= letter.encode("cp932") < b"\x98\x73" for letter in run):
+            believable += 1
     return believable > 0 and believable >= len(runs) / 10
