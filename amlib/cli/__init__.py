@@ -13,15 +13,7 @@ from amlib.errors import ConvergenceError, ModelError
 from amlib.practice.tables.disk import protecting_inputs
 from amlib.version import __version__
 
-COMMANDS = (
-    reproduce,
-    init,
-    solve,
-    sweep,
-    fit,
-    report,
-    plan,
-)
+COMMANDS = (reproduce, init, solve, sweep, fit, report, plan)
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
@@ -58,9 +50,11 @@ def main(arguments: Sequence[str] | None = None) -> int:
 
 
 def _show_warning(message: Warning | str, *_: Any, **__: Any) -> None:
+    """Print a warning as one line, without Python's file and line number."""
     print(f"amlib: warning: {message}", file=sys.stderr)
 
 
 def _fail(message: str) -> int:
+    """Print the message, and return the exit code of a failure."""
     print(f"amlib: {message}", file=sys.stderr)
     return 1

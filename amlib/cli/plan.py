@@ -45,6 +45,7 @@ LAYOUT = (
 
 
 def add_parser(commands: Any) -> None:
+    """Add the command and its options."""
     summary = "plan which facilities to repair and which to close, within a budget"
     parser = commands.add_parser(
         "plan",
@@ -111,6 +112,7 @@ def add_parser(commands: Any) -> None:
 
 
 def run(options: argparse.Namespace) -> None:
+    """Plan the network, write the work list and the page, and print a summary."""
     from amlib.practice.network.plan import plan_network
     from amlib.practice.report.network.page import PAGE, WORKBOOK, check_folder, write_plan
     from amlib.practice.report.network.summary import summary
@@ -160,15 +162,21 @@ def _options_used(options: argparse.Namespace) -> dict[str, list[str]]:
     """What was given that bears on the plan, for the page to record."""
     used = {}
     for name, value in vars(options).items():
-        given = value is not None and value is not False
-        if given and name not in ("command", "run", "out", "lang", "force"):
-            values = [] if value is True else value if isinstance(value, list) else [value]
-            flag = "amlib plan" if name == "files" else f"--{name.replace('_', '-')}"
-            used[flag] = [f"{v:.15g}" if isinstance(v, float) else str(v) for v in values]
+        if value is None or value is False or name in ("command", "run", "out", "lang", "force"):
+            continue
+        flag = "amlib plan" if name == "files" else f"--{name.replace('_', '-')}"
+        values = value if isinstance(value, list) else [value]
+        used[flag] = [_as_typed(each) for each in values if each is not True]
     return used
 
 
+def _as_typed(value: Any) -> str:
+    """An option's value as text, with 500.0 as 500."""
+    return f"{value:.15g}" if isinstance(value, float) else str(value)
+
+
 def _read(options: argparse.Namespace) -> "Reading":
+    """The inventory and the models that the options name."""
     from amlib.practice.network.reading import LABELS, inventory_from
     from amlib.practice.records.layout_options import Layout
 
@@ -191,13 +199,17 @@ def _models(texts: list[str]) -> dict[str, Model]:
     """By kind; one model for every facility has the kind ''."""
     if len(texts) == 1 and ("=" not in texts[0] or Path(texts[0]).exists()):
         return {"": _model(texts[0])}
-    files = {kind: file for kind, _, file in (text.partition("=") for text in texts)}
-    if len(files) < len(texts) or not all(files) or not all(files.values()):
-        raise ModelError("--model is one FILE, or KIND=FILE once for each kind.")
+    files = {}
+    for text in texts:
+        kind, _, file = text.partition("=")
+        if not kind or not file or kind in files:
+            raise ModelError("--model is one FILE, or KIND=FILE once for each kind.")
+        files[kind] = file
     return {kind: _model(file) for kind, file in files.items()}
 
 
 def _model(file: str) -> Model:
+    """The model in a file, with any warnings from its fit given again."""
     model = load_model(file)
     repeat_fit_warnings(Path(file), model)
     return model

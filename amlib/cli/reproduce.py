@@ -7,6 +7,7 @@ from typing import Any
 
 
 def add_parser(commands: Any) -> None:
+    """Add the command and its options."""
     summary = "run the notebooks and write every figure"
     parser = commands.add_parser("reproduce", help=summary, description=summary)
     parser.add_argument(
@@ -21,6 +22,7 @@ def add_parser(commands: Any) -> None:
 
 
 def run(options: argparse.Namespace) -> None:
+    """Run the notebooks, and say where their figures are."""
     from amlib.running.reproduce import reproduce
 
     reproduce(options.out, options.lang, partial(print, flush=True))

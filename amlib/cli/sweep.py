@@ -8,6 +8,7 @@ from amlib.errors import ModelError
 
 
 def add_parser(commands: Any) -> None:
+    """Add the command and its options."""
     summary = "solve a model over a grid of Θ and other parameters"
     parser = commands.add_parser(
         "sweep",
@@ -36,6 +37,7 @@ def add_parser(commands: Any) -> None:
 
 
 def run(options: argparse.Namespace) -> None:
+    """Run the cases that are missing, and say where the results are."""
     from amlib.running.sweep.grid import read_grid
     from amlib.running.sweep.plan import make_plan
     from amlib.running.sweep.run import failure_list, run_plan
@@ -47,8 +49,10 @@ def run(options: argparse.Namespace) -> None:
         if not equals:
             raise ModelError(f"--set {setting} has no values. Write --set discount=0.94,0.96.")
         given.append((name, Typed(values)))
-    given += read_grid(options.grid) if options.grid else []
-    given += [("model_file", options.model)] if options.model else []
+    if options.grid:
+        given += read_grid(options.grid)
+    if options.model:
+        given.append(("model_file", options.model))
     plan = make_plan(given, options.notebook, not options.no_notebooks)
     try:
         failures = run_plan(
@@ -59,9 +63,12 @@ def run(options: argparse.Namespace) -> None:
         raise
     done = len(plan.cases) - len(failures)
     subject = ", ".join(plan.models)
-    if options.notebook:
-        subject = options.notebook.name + (f" with {subject}" if subject else "")
-    subject = subject or "the paper's port (no --model was given)"
+    if options.notebook and subject:
+        subject = f"{options.notebook.name} with {subject}"
+    elif options.notebook:
+        subject = options.notebook.name
+    elif not subject:
+        subject = "the paper's port (no --model was given)"
     place = options.out / ("results.csv" if plan.has_results_file else "cases")
     print(f"{done:,} of {len(plan.cases):,} cases of {subject} are in {place}.", flush=True)
     if failures:

@@ -35,6 +35,7 @@ _KERNEL = (
 
 
 def _preload(modules: list[str]) -> None:
+    """Import what a kernel needs, and these modules."""
     os.environ["JPY_PARENT_PID"] = str(os.getpid())  # a kernel exits if this process has gone
     for name in (*_KERNEL, *modules):
         with suppress(Exception):  # the notebook meets the same error, and shows it
@@ -42,7 +43,8 @@ def _preload(modules: list[str]) -> None:
     if "matplotlib.pyplot" in sys.modules:
         with suppress(Exception):
             _draw_once()
-    if pandas := sys.modules.get("pandas"):
+    pandas = sys.modules.get("pandas")
+    if pandas:
         pandas.set_option("display.max_columns", 20)  # its default if imported inside a kernel
     gc.freeze()  # or every kernel's garbage collector would visit, and so copy, all of this
 
@@ -60,21 +62,31 @@ def _draw_once() -> None:
 def _serve(answers: int) -> dict[str, Any]:
     """Fork for each request. This returns only in a new process, with its request."""
     while line := sys.stdin.readline():
-        if not (kernel := os.fork()):
+        kernel = os.fork()
+        if not kernel:
             return json.loads(line)
         try:
             os.write(answers, b"%d\n" % kernel)
-            while not (ended := os.waitpid(kernel, os.WNOHANG))[0]:
-                if select.select([sys.stdin], [], [], 0.01)[0]:
-                    os.kill(kernel, signal.SIGKILL)
+            exit_code = _wait_for(kernel)
         finally:
             with suppress(OSError):
                 os.killpg(kernel, signal.SIGKILL)  # whatever the notebook left running
-        os.write(answers, b"%d\n" % os.waitstatus_to_exitcode(ended[1]))
+        os.write(answers, b"%d\n" % exit_code)
     os._exit(0)
 
 
+def _wait_for(kernel: int) -> int:
+    """The kernel's exit code. It is killed if the pipe of requests closes first."""
+    while True:
+        ended, status = os.waitpid(kernel, os.WNOHANG)
+        if ended:
+            return os.waitstatus_to_exitcode(status)
+        if select.select([sys.stdin], [], [], 0.01)[0]:
+            os.kill(kernel, signal.SIGKILL)
+
+
 def _become_kernel(request: dict[str, Any]) -> None:
+    """Turn this forked process into the kernel that was requested."""
     from ipykernel import kernelapp
 
     os.setsid()
@@ -85,13 +97,15 @@ def _become_kernel(request: dict[str, Any]) -> None:
     os.environ.update(request["env"])
     tempfile.tempdir = None
     # Else every kernel would draw the same random numbers. Python's `random` reseeds itself.
-    if generator := sys.modules.get("numpy.random"):
+    generator = sys.modules.get("numpy.random")
+    if generator:
         generator.seed()
     sys.argv[1:] = request["arguments"]
     kernelapp.launch_new_instance()
 
 
 def _main() -> None:
+    """Serve requests. Only a forked process gets past `_serve`."""
     # Python's -P would do this too, but would also stop IPython from adding the working folder.
     if not sys.flags.safe_path:
         del sys.path[0]

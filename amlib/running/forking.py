@@ -38,21 +38,26 @@ def leading_imports(sources: Iterable[str]) -> tuple[str, ...]:
                 modules = [each.name for each in names]
             case ast.ImportFrom(str(module), names, 0):
                 modules = [module, *(f"{module}.{each.name}" for each in names)]
-            case ast.Assign([ast.Name()], value) | ast.AnnAssign(ast.Name(), _, value) if (
-                value is None or not any(isinstance(part, ast.Call) for part in ast.walk(value))
-            ):
+            case ast.Assign([ast.Name()]) | ast.AnnAssign(ast.Name()) if not _has_call(statement):
                 continue
             case _:
                 break
         for module in modules:
-            if (package := module.partition(".")[0]) in _SAFE_TO_PRELOAD:
+            package = module.partition(".")[0]
+            if package in _SAFE_TO_PRELOAD:
                 found.append(module)
             elif package not in sys.stdlib_module_names:
                 return tuple(found)
     return tuple(found)
 
 
+def _has_call(statement: ast.stmt) -> bool:
+    """Whether a statement calls anything."""
+    return any(isinstance(part, ast.Call) for part in ast.walk(statement))
+
+
 def _statements(sources: Iterable[str]) -> Iterator[ast.stmt]:
+    """The cells' statements, up to the first cell that is not plain Python."""
     with suppress(SyntaxError, ValueError):  # such as a cell with a %magic
         for source in sources:
             yield from ast.parse(source).body
@@ -62,7 +67,8 @@ class ForkServer:
     """A running `fork_server.py`. It has one kernel at a time."""
 
     def __init__(self, modules: tuple[str, ...], environment: dict[str, str]) -> None:
-        self.modules, self.environment = modules, environment
+        self.modules = modules
+        self.environment = environment
         self.kernel: ForkedKernel | None = None
         script = Path(__file__).with_name("fork_server.py")
         self._process: Any = subprocess.Popen(
@@ -80,16 +86,19 @@ class ForkServer:
         """Start a kernel, given its `arguments`, `cwd`, `log` and additions to `env`."""
         with suppress(BrokenPipeError):
             self._process.stdin.write(json.dumps(request).encode() + b"\n")
-        if not (pid := self._process.stdout.readline()):
+        pid = self._process.stdout.readline()
+        if not pid:
             raise RuntimeError(f"Its fork server ended with code {self._process.wait()}")
         self.kernel = ForkedKernel(int(pid), self._process.stdout)
         return self.kernel
 
     def is_ready(self) -> bool:
+        """Whether it is alive, and has no kernel running."""
         idle = self.kernel is None or self.kernel.poll() is not None
         return idle and self._process.poll() is None
 
     def close(self) -> None:
+        """Stop the server, and wait for it."""
         with self._process:  # closes its pipes, and waits
             self._process.stdin.close()
 
@@ -100,27 +109,33 @@ class ForkedKernel:
     stdin = stdout = stderr = None
 
     def __init__(self, pid: int, answers: Any) -> None:
-        self.pid, self._answers = pid, answers
+        self.pid = pid
+        self._answers = answers
         self.returncode: int | None = None
         self._reading = threading.Lock()
 
     def poll(self, seconds: float | None = 0) -> int | None:
+        """The exit code, or None if the kernel is still running after `seconds`."""
         with self._reading:
             if self.returncode is None and select.select([self._answers], [], [], seconds)[0]:
-                if not (code := self._answers.readline()):  # the server itself has died
+                code = self._answers.readline()
+                if not code:  # the server itself has died
                     self.kill()
                 self.returncode = int(code or -signal.SIGKILL)
         return self.returncode
 
     def wait(self) -> int | None:
+        """The exit code, once the kernel has ended."""
         return self.poll(None)
 
     def send_signal(self, number: int) -> None:
+        """Signal the kernel, unless it has ended."""
         if self.returncode is None:
             with suppress(ProcessLookupError):
                 os.kill(self.pid, number)
 
     def kill(self) -> None:
+        """Stop the kernel at once."""
         self.send_signal(signal.SIGKILL)
 
 
@@ -132,20 +147,25 @@ _idle_lock = threading.Lock()
 def fork_server(modules: tuple[str, ...], environment: dict[str, str]) -> Iterator[ForkServer]:
     """Borrow a server. An unused one soon stops, since a Dask worker outlives the sweep."""
     with _idle_lock:
-        alike = (s for s in _idle if (s.modules, s.environment) == (modules, environment))
-        if server := next((each for each in alike if each.is_ready()), None):
-            _idle.pop(server).cancel()
+        server = None
+        for each in _idle:
+            if each.modules == modules and each.environment == environment and each.is_ready():
+                server = each
+                _idle.pop(server).cancel()
+                break
     server = server or ForkServer(modules, environment)
     try:
         yield server
     finally:
         with _idle_lock:
-            _idle[server] = timer = threading.Timer(_IDLE_SECONDS, _retire, [server])
+            timer = threading.Timer(_IDLE_SECONDS, _retire, [server])
             timer.daemon = True
+            _idle[server] = timer
             timer.start()
 
 
 def _retire(server: ForkServer) -> None:
+    """Close a server whose idle time has run out. Its timer calls this."""
     with _idle_lock:
         if _idle.get(server) is not threading.current_thread():
             return  # it was borrowed just now

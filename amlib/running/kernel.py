@@ -40,6 +40,7 @@ def execute(
         manager = ThisPython(folder, Path(private), server)
 
         def on_start(notebook: Any) -> None:
+            """Keep the notebook, so that it is saved even if it fails, and start the clock."""
             started.append(notebook)
             if timeout:
                 manager.limit_time(timeout)
@@ -60,8 +61,8 @@ def execute(
             if timeout and manager.timed_out:
                 raise TimeoutError(too_slow(timeout)) from None
             if not started:
-                said = last_line(manager.log_file.read_bytes()) or f"{error}."
-                raise ChildProcessError(f"The kernel did not start. {said}") from None
+                reason = last_line(manager.log_file.read_bytes()) or f"{error}."
+                raise ChildProcessError(f"The kernel did not start. {reason}") from None
             raise
         finally:
             manager.close(gently=bool(started))
@@ -86,5 +87,6 @@ def failure_of(
 
 
 def _imports(source: Path) -> tuple[str, ...]:
+    """The modules that a fork server may import ahead of this notebook."""
     cells = json.loads(source.read_bytes())["cells"]
     return leading_imports("".join(cell["source"]) for cell in cells if cell["cell_type"] == "code")

@@ -20,11 +20,14 @@ from jupyter_client.manager import AsyncKernelManager
 from jupyter_client.provisioning.local_provisioner import LocalProvisioner
 from jupyter_core.utils import run_sync
 
+from amlib.running.cluster import dask_cancellation
 from amlib.running.forking import ForkServer
-from amlib.running.workers import child_environment, dask_cancellation
+from amlib.running.workers import child_environment, kill_all
 
 _LONGEST_SOCKET_PATH = 100
 _SECONDS_TO_EXIT = 10
+# These point at a kernel's own folder. IPYTHONDIR so leaves out the user's start-up scripts.
+_PRIVATE_VARIABLES = ("IPYTHONDIR", "TMPDIR")
 # Python flushes files as it exits, but not if a thread holds it up or a file is in a cycle.
 # Jupyter's own request to exit would wait many seconds for any process that the notebook started.
 _FLUSH_AND_EXIT = """
@@ -56,33 +59,38 @@ class ThisPython(AsyncKernelManager):
 
     def __init__(self, folder: Path, private: Path, server: ForkServer | None) -> None:
         super().__init__(kernel_name="python3", client_factory=_Client)
-        self.folder, self.private, self.server = folder, private, server
+        self.folder = folder
+        self.private = private
+        self.server = server
         self.log_file = private / "kernel.log"
         self.timed_out = False
         self.connection_file = str(private / "kernel.json")
         # Kernels that start together can pick the same TCP port, but not the same file.
         if os.name == "posix" and len(bytes(private / "socket-1")) <= _LONGEST_SOCKET_PATH:
-            self.transport, self.ip = "ipc", str(private / "socket")
+            self.transport = "ipc"
+            self.ip = str(private / "socket")
         self._cancelled = dask_cancellation()
         self._deadline = float("inf")
-        self._connected: Any = None
+        self._client: Any = None
 
     @cached_property
     def kernel_spec(self) -> KernelSpec:
+        """How to start a kernel in this Python, with no history file."""
         launch = [sys.executable, "-m", "ipykernel_launcher", "-f", "{connection_file}"]
         return KernelSpec(argv=[*launch, "--HistoryManager.hist_file=:memory:"], language="python")
 
     def client(self, **options: Any) -> Any:
-        self._connected = super().client(**options)
-        return self._connected
+        """A client of the kernel, which is kept so that `close` can stop it."""
+        self._client = super().client(**options)
+        return self._client
 
     def limit_time(self, seconds: float) -> None:
         """Kill the kernel if its notebook has not ended this long from now."""
         self._deadline = time.monotonic() + seconds
 
     async def start_kernel(self, **_: Any) -> None:  # type: ignore[override]
-        # IPYTHONDIR leaves out the user's start-up scripts.
-        own = dict.fromkeys(("IPYTHONDIR", "TMPDIR"), str(self.private))
+        """Start or fork the kernel, and a thread that watches it."""
+        own = dict.fromkeys(_PRIVATE_VARIABLES, str(self.private))
         if self.server:
             self.provisioner = _Forking(kernel_spec=self.kernel_spec, parent=self)
         with self.log_file.open("wb") as log:
@@ -105,35 +113,38 @@ class ThisPython(AsyncKernelManager):
         finally:
             if self.has_kernel:
                 await self.shutdown_kernel(now=True)
-            if self._connected:
-                self._connected.stop_channels()
+            if self._client:
+                self._client.stop_channels()
 
     async def _finish_files_and_exit(self) -> None:
-        self._connected.execute(f"exec({_FLUSH_AND_EXIT!r}, {{}})", silent=True)
-        last = time.monotonic() + _SECONDS_TO_EXIT
-        while await self.is_alive() and time.monotonic() < last:
+        """Ask the kernel to flush its files and exit, and give it a little time."""
+        self._client.execute(f"exec({_FLUSH_AND_EXIT!r}, {{}})", silent=True)
+        deadline = time.monotonic() + _SECONDS_TO_EXIT
+        while await self.is_alive() and time.monotonic() < deadline:
             await asyncio.sleep(0.01)
 
     def _watch(self) -> None:
+        """Kill the kernel and its children once its time is up, or Dask cancels its task."""
         while self._process.poll() is None:
             late = time.monotonic() > self._deadline
             self.timed_out |= late
             if late or (self._cancelled and self._cancelled()):
                 with suppress(psutil.Error):
                     kernel = psutil.Process(self._process.pid)
-                    for process in (kernel, *kernel.children(recursive=True)):
-                        with suppress(psutil.Error):
-                            process.kill()
+                    kill_all([kernel, *kernel.children(recursive=True)])
             time.sleep(0.1)
 
 
 class _Forking(LocalProvisioner):
+    """Has the manager's fork server start the kernel."""
+
     async def launch_kernel(self, cmd: list[str], **options: Any) -> Any:
+        """Fork the kernel, and return how to connect to it."""
         manager: Any = self.parent
         self.process = kernel = manager.server.fork(
             arguments=cmd[cmd.index("-f") :],
             cwd=options["cwd"],
-            env={name: options["env"][name] for name in ("IPYTHONDIR", "TMPDIR")},
+            env={name: options["env"][name] for name in _PRIVATE_VARIABLES},
             log=str(manager.log_file),
         )
         self.pid = self.pgid = kernel.pid
@@ -141,10 +152,12 @@ class _Forking(LocalProvisioner):
 
 
 class _Client(AsyncKernelClient):
+    """A client that is ready sooner than Jupyter's."""
+
     async def wait_for_ready(self, timeout: float | None = None) -> None:
         """As Jupyter's, but with no last wait for silence: papermill skips stray messages."""
-        last = time.monotonic() + (timeout or float("inf"))
-        while await self.is_alive() and time.monotonic() < last:
+        deadline = time.monotonic() + (timeout or float("inf"))
+        while await self.is_alive() and time.monotonic() < deadline:
             self.kernel_info()
             with suppress(Empty):
                 await self.get_shell_msg(timeout=1)

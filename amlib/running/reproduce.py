@@ -21,14 +21,17 @@ def reproduce(out: Path, lang: str, progress: Callable[[str], None]) -> None:
         ended = completed(workers, partial(_run, out=out, lang=lang), notebooks)
         for number, (notebook, future) in enumerate(ended, 1):
             failure = future.exception() or future.result()
-            progress(f"[{number}/{len(notebooks)}] {notebook.stem}{' failed' if failure else ''}")
+            line = f"[{number}/{len(notebooks)}] {notebook.stem}"
             if failure:
+                line += " failed"
                 failures.append(f"{notebook.name} failed: {failure}")
+            progress(line)
     if failures:
         raise ModelError("\n".join([*sorted(failures), f"See {out / 'executed'}."]))
 
 
 def _run(notebook: Path, out: Path, lang: str) -> str:
+    """Execute one notebook, and say what stopped it: "" if nothing did."""
     from amlib.running.kernel import failure_of  # only the workers need Jupyter
 
     parameters = {"lang": lang, "figures_dir": str(out / "figures")}

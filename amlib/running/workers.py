@@ -1,6 +1,5 @@
-"""Where jobs run: on this machine's cores or on a Dask cluster, behind one `Executor`."""
+"""Running jobs on this machine's cores, behind the same `Executor` as a cluster."""
 
-import logging
 import os
 import pickle
 import shutil
@@ -12,16 +11,14 @@ import threading
 import traceback
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import FIRST_COMPLETED, Executor, Future, ThreadPoolExecutor, wait
-from contextlib import ExitStack, contextmanager, suppress
+from contextlib import suppress
 from itertools import islice
 from pathlib import Path
 from queue import SimpleQueue
 from typing import IO, Any, TypeVar
 
-from amlib.errors import ModelError, warn
-
 Job = TypeVar("Job")
-_MOST_IN_FLIGHT = 256
+_MAX_IN_FLIGHT = 256
 # Each worker has one core, and sums in the same order on every run.
 _ONE_THREAD = {f"{library}_NUM_THREADS": "1" for library in ("OMP", "OPENBLAS", "MKL")}
 
@@ -42,6 +39,7 @@ class Workers(ThreadPoolExecutor):
         self._closed = False
 
     def submit(self, function: Callable[..., Any], /, *args: Any, **kwargs: Any) -> Future[Any]:
+        """Schedule a call in a worker, and return its future."""
         return super().submit(self._call, (function, args, kwargs))
 
     def __exit__(self, *_: object) -> None:
@@ -59,6 +57,7 @@ class Workers(ThreadPoolExecutor):
             log.close()
 
     def _call(self, call: tuple[Any, ...]) -> Any:
+        """The result of a function and its arguments, from this thread's worker."""
         process: Any = self._own_process()
         log = self._logs[threading.get_ident()]
         try:
@@ -70,8 +69,10 @@ class Workers(ThreadPoolExecutor):
             _close(process.stdout)
             code = process.wait()
             log.seek(0)
-            said = last_line(log.read())
-            raise ChildProcessError(f"its worker ended with code {code}. {said}".strip()) from None
+            reason = last_line(log.read())
+            raise ChildProcessError(
+                f"its worker ended with code {code}. {reason}".strip()
+            ) from None
         log.seek(0)
         log.truncate()
         if error:
@@ -79,6 +80,7 @@ class Workers(ThreadPoolExecutor):
         return result
 
     def _own_process(self) -> subprocess.Popen[bytes]:
+        """This thread's worker, which is started if it is not running."""
         thread = threading.get_ident()
         with self._starting:
             if self._closed:
@@ -106,7 +108,8 @@ def child_environment() -> dict[str, str]:
         Path(each).resolve() for each in (*site.getsitepackages(), site.getusersitepackages())
     ]
     paths = [] if home in installed else [str(home)]
-    paths += map(os.path.abspath, filter(None, os.environ.get("PYTHONPATH", "").split(os.pathsep)))
+    inherited = os.environ.get("PYTHONPATH", "").split(os.pathsep)
+    paths += [os.path.abspath(each) for each in inherited if each]  # noqa: PTH100
     return os.environ | {"PYTHONPATH": os.pathsep.join(dict.fromkeys(paths))}
 
 
@@ -116,52 +119,15 @@ def last_line(log: bytes) -> str:
 
 
 def too_slow(timeout: float) -> str:
+    """Why a case that passed its time limit failed."""
     return f"It was stopped at its time limit of {timeout:g} s."
 
 
-@contextmanager
-def cluster(address: str) -> Iterator[Executor]:
-    """The workers of the Dask scheduler at `address`."""
-    try:
-        from distributed import Client
-    except ImportError:
-        raise ModelError("A scheduler needs Dask: pip install distributed") from None
-    try:
-        client = Client(address, set_as_default=False)
-    except (OSError, ValueError) as error:
-        raise ModelError(
-            f"No Dask scheduler answers at {address} ({error}). "
-            "Give the address that `dask scheduler` prints, such as tcp://127.0.0.1:8786."
-        ) from None
-    with ExitStack() as stack:
-        # Dask logs a traceback when it loses its scheduler. The caller says so in one line.
-        log = logging.getLogger("distributed.client")
-        stack.callback(log.setLevel, log.level)
-        log.setLevel(logging.CRITICAL)
-        stack.enter_context(client)  # closing it cancels what has not run
-        if not client.nthreads():
-            warn(f"The scheduler at {address} has no workers yet. Waiting for one.")
-        yield client.get_executor(pure=False)
-
-
-def dask_cancellation() -> Callable[[], bool] | None:
-    """Inside a Dask task, a test of whether its client has gone. Dask cannot stop a task itself."""
-    if "distributed" not in sys.modules:
-        return None
-    from distributed import get_worker
-
-    try:
-        worker = get_worker()
-    except ValueError:
-        return None
-    task = worker.state.tasks[worker.get_current_task()]
-    return lambda: task.state == "cancelled"
-
-
-class InTurn(Executor):
+class SerialExecutor(Executor):
     """Runs each call at once, in this thread. Python in a browser can start no other."""
 
     def submit(self, function: Callable[..., Any], /, *args: Any, **kwargs: Any) -> Future[Any]:
+        """Make the call, and return its finished future."""
         future: Future[Any] = Future()
         try:
             future.set_result(function(*args, **kwargs))
@@ -174,9 +140,10 @@ def completed(
     executor: Executor, function: Callable[[Job], Any], jobs: Iterable[Job]
 ) -> Iterator[tuple[Job, Future[Any]]]:
     """Each job with its future, as it ends. Few are held at once, so memory stays small."""
-    waiting, running = iter(jobs), dict[Future[Any], Job]()
+    waiting = iter(jobs)
+    running = dict[Future[Any], Job]()
     while True:
-        for job in islice(waiting, _MOST_IN_FLIGHT - len(running)):
+        for job in islice(waiting, _MAX_IN_FLIGHT - len(running)):
             running[executor.submit(function, job)] = job
         if not running:
             return
@@ -187,10 +154,22 @@ def completed(
 
 def cores() -> int:
     """How many cores this process may use."""
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1
+
+
+def kill_all(processes: list[Any]) -> None:
+    """Kill those of these psutil processes that still run."""
+    import psutil
+
+    for process in processes:
+        with suppress(psutil.Error):
+            process.kill()
 
 
 def _close(pipe: IO[bytes] | None) -> None:
+    """Close a pipe, even if its other end has gone."""
     if pipe:
         with suppress(OSError):
             pipe.close()
@@ -215,16 +194,18 @@ def _serve() -> None:
         traceback.print_exc()
         code = 1
     finally:
-        while kernels := psutil.Process().children(recursive=True):
-            for kernel in kernels:
-                with suppress(psutil.Error):
-                    kernel.kill()
+        while True:
+            kernels = psutil.Process().children(recursive=True)
+            if not kernels:
+                break
+            kill_all(kernels)
             psutil.wait_procs(kernels, timeout=1)
         shutil.rmtree(scratch, ignore_errors=True)
         os._exit(code)
 
 
 def _answer(calls: SimpleQueue[Any], answers: IO[bytes]) -> None:
+    """Make each call, and write back its result or its error."""
     while True:
         function, args, kwargs = calls.get()
         try:

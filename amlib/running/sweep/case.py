@@ -2,6 +2,7 @@
 
 import csv
 import io
+import math
 from collections.abc import Iterable, Mapping
 from os import PathLike
 from typing import Any
@@ -50,16 +51,39 @@ def case_model(
     discount: Any = None,
     repair_cost_scale: Any = None,
 ) -> Model:
-    """A model, a model file or else the port, with each parameter that is not None put in."""
+    """The model of one case, with each parameter that is not None put in.
+
+    Parameters
+    ----------
+    model : Model or path, optional
+        By default, the paper's port.
+    theta : number, optional
+        The site value Θ, in the model's unit. Like the next two, it may be given as text.
+    discount : number, optional
+        The discount factor δ.
+    repair_cost_scale : number, optional
+        Multiplies every repair's cost. The running costs c[j, j] stay.
+
+    Returns
+    -------
+    Model
+
+    Raises
+    ------
+    ModelError
+        If a parameter is no number or is out of range, or `theta` would replace several Θ.
+    """
     if is_unset(model):
         model = port_case()
     elif isinstance(model, str | PathLike):
         model = load_model(model)
     require_model(model, "case_model")
-    if (theta := number("theta", theta)) is not None:
+    theta = number("theta", theta)
+    if theta is not None:
         refuse_many_thetas(model)
         model = model.replace(theta=theta)
-    if (discount := number("discount", discount)) is not None:
+    discount = number("discount", discount)
+    if discount is not None:
         model = model.replace(discount=discount)
     scale = number("repair_cost_scale", repair_cost_scale)
     return model if scale is None else with_repair_cost(model, scale)
@@ -79,11 +103,24 @@ def case_table(
     best: Solution | None = None,
     apart: Solution | None = None,
 ) -> dict[str, np.ndarray]:
-    """Both models' results, as columns with one entry a state. `model` is already scaled.
+    """The results of the integrated and the independent model, in every state.
 
-    Give its integrated and independent solutions as `best` and `apart`, if you have them.
+    Parameters
+    ----------
+    model : Model
+        Its repair costs are already scaled.
+    repair_cost_scale : number, optional
+        Only recorded in the table.
+    best, apart : Solution, optional
+        The integrated and the independent solution, if you have them.
+
+    Returns
+    -------
+    dict of ndarray, each of shape (M × K,)
+        The columns of a sweep's results.csv. Money is in the model's unit, and life in periods.
     """
-    (economies, conditions), scale = model.shape, number("repair_cost_scale", repair_cost_scale)
+    economies, conditions = model.shape
+    scale = number("repair_cost_scale", repair_cost_scale)
     m, j = np.indices(model.shape)
     theta = np.broadcast_to(np.nan if model.theta is None else model.theta, economies)
     table: dict[str, Any] = {
@@ -93,48 +130,61 @@ def case_table(
         "m": m + 1,
         "j": j + 1,
     }
-    if isinstance(names := model.economy_names, pd.MultiIndex) and names.names[0] == "period":
+    names = model.economy_names
+    if isinstance(names, pd.MultiIndex) and names.names[0] == "period":
         periods = pd.Series(names.get_level_values(0))
         table["period"] = periods.to_numpy()[m]
         table["demand"] = periods.groupby(periods).cumcount().to_numpy()[m] + 1
-    if model.economy_names is not None:
-        table["economy"] = np.array(labels.in_words(model.economy_names, economies))[m]
+    if names is not None:
+        table["economy"] = np.array(labels.in_words(names, economies))[m]
     if model.condition_names is not None:
         table["condition"] = np.array(labels.in_words(model.condition_names, conditions))[j]
     best = solve(model) if best is None else best
-    table["action"] = actions_in_words(model, best.policy.to_numpy())
-    table |= {name: getattr(best, name).to_numpy() for name in RESULTS}
+    table |= _columns(model, best, prefix="")
     try:
         apart = solve_independent(model) if apart is None else apart
     except NotApplicableError as reason:
         blank = [f"independent_{name}" for name in ("action", *RESULTS)]
         table |= dict.fromkeys([*blank, "coordination"], np.nan) | {"note": str(reason)}
     else:
-        table["independent_action"] = actions_in_words(model, apart.policy.to_numpy())
-        table |= {f"independent_{name}": getattr(apart, name).to_numpy() for name in RESULTS}
+        table |= _columns(model, apart, prefix="independent_")
         table["coordination"] = gain_over(apart, best).clip(min=0)
     return {name: np.broadcast_to(column, model.shape).ravel() for name, column in table.items()}
 
 
+def _columns(model: Model, solution: Solution, prefix: str) -> dict[str, Any]:
+    """One solution's M×K tables, by their headings."""
+    columns = {prefix + name: getattr(solution, name).to_numpy() for name in RESULTS}
+    return {f"{prefix}action": actions_in_words(model, solution.policy.to_numpy())} | columns
+
+
 def save_case(table: Mapping[str, Any], path: str | PathLike[str] | None) -> None:
-    """Write a case's columns as CSV; with no `path`, write nothing."""
+    """Write a case's table as CSV.
+
+    Parameters
+    ----------
+    table : dict of array_like
+        Columns of one length, as from `case_table`.
+    path : path or None
+        With None, nothing is written.
+    """
     if not is_unset(path):
         write_atomically(str(path), case_csv(table))
 
 
 def case_csv(table: Mapping[str, Any]) -> str:
     """Columns as CSV text. Twelve digits leave out the solver's rounding noise."""
-    columns = [
-        [cell(value, 15 if name in NUMBERS else 12) for value in np.asarray(column).tolist()]
-        for name, column in table.items()
-    ]
+    columns = []
+    for name, column in table.items():
+        digits = 15 if name in NUMBERS else 12
+        columns.append([cell(value, digits) for value in np.asarray(column).tolist()])
     return csv_text([[as_text(name) for name in table], *zip(*columns, strict=True)])
 
 
 def cell(value: Any, digits: int = 15) -> str:
     """One value for a CSV file, where text must not run as a formula."""
     if isinstance(value, float):
-        return "" if value != value else f"{value:z.{digits}g}"
+        return "" if math.isnan(value) else f"{value:z.{digits}g}"
     if isinstance(value, str):
         return as_text(value).replace("\r", "\n")  # which the csv module would leave unquoted
     return "" if value is None else str(value)
@@ -142,10 +192,14 @@ def cell(value: Any, digits: int = 15) -> str:
 
 def parameter_cell(value: Any) -> str:
     """A parameter for a CSV file, with every digit."""
-    return repr(value) if isinstance(value, float) and float(cell(value)) != value else cell(value)
+    text = cell(value)
+    if isinstance(value, float) and float(text) != value:
+        return repr(value)
+    return text
 
 
 def csv_text(rows: Iterable[Iterable[str]]) -> str:
+    """Rows of cells as CSV text, with plain line ends."""
     text = io.StringIO()
     csv.writer(text, lineterminator="\n").writerows(rows)
     return text.getvalue()

@@ -37,11 +37,12 @@ def read_case_file(path: Path) -> str:
 
 
 def csv_rows(table: str) -> Iterator[list[str]]:
+    """The cells of each row of CSV text."""
     return csv.reader(io.StringIO(table))
 
 
 def _decoded(data: bytes) -> str:
-    """Python wrote it, so UTF-8 and this machine's own encoding come before a guess."""
+    """The text. Python wrote it, so UTF-8 and this machine's encoding come before a guess."""
     for encoding in ("utf-8", locale.getencoding()):
         with suppress(ModelError):
             return decode(data, "results_file", encoding, "")

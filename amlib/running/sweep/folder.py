@@ -17,7 +17,8 @@ from amlib.running.sweep.plan import Plan, digest
 from amlib.version import __version__
 
 FORMAT = 1
-MANIFEST, TABLE = "sweep.json", "results.csv"
+MANIFEST = "sweep.json"
+TABLE = "results.csv"
 _KEYS = {
     "amlib",
     "finished",
@@ -34,7 +35,8 @@ _SAME_RESULTS = {
     ("1.0.0", "1dfe5eeaa04e9b9940e1ecc346e96fc3e6aa1a5fed702cdc26d609c374472b19"),
     ("1.1.0", "b24e76aa1cf8e99a3f81e01991339d79508602c6332cf4f50ecb43edbec408f4"),
 }
-_LOCK, _PARTS = ".lock", ".parts"
+_LOCK = ".lock"
+_PARTS = ".parts"
 _IGNORED_FILES = (_LOCK, ".DS_Store", "Thumbs.db", "desktop.ini", ".gitkeep")
 _PARTIALS = f".{'?' * 32}{PARTIAL_SUFFIX}"
 
@@ -82,16 +84,21 @@ class Folder:
     """A case is done once its rows are in a part file, which is written after its notebook."""
 
     def __init__(self, path: Path, plan: Plan) -> None:
-        self.path, self.plan = path, plan
-        self.failures: dict[str, str] = {}
+        self.path = path
+        self.plan = plan
+        self._failures: dict[str, str] = {}
         self._tables = CaseTables()
         self._versions: list[dict[str, str]] = []
-        earlier = _earlier_manifest(path) or {}
+        earlier = _earlier_manifest(path)
         for outcome in kept_outcomes(path):
             with suppress(ValueError, TypeError):
                 self._remember(outcome)
-        if earlier:
-            self._refuse_other_work(earlier)
+        conflict = earlier and self._conflict(earlier)
+        if conflict:
+            raise ModelError(
+                f"{path} holds a sweep {conflict}. Nothing was run or overwritten. "
+                "Give a new folder, or delete this one."
+            )
         for stale in earlier.get("failures", {}).keys() - plan.cases.keys():
             self._notebook(Path(stale).name).unlink(missing_ok=True)
         for partial in path.rglob(_PARTIALS):
@@ -112,6 +119,7 @@ class Folder:
         ]
 
     def keep(self, outcome: Outcome) -> None:
+        """Store what a job gave: first its notebooks, then its tables."""
         for name, notebook in outcome.notebooks.items():
             write_atomically(self._notebook(name), notebook)
         if outcome.tables:
@@ -122,8 +130,8 @@ class Folder:
     def finish(self) -> None:
         """Write results.csv in the order of the grid, whatever order the cases ended in."""
         finished = self._tables.of_finished_cases()
-        for name in self._tables.silent - finished.keys():
-            self.failures.setdefault(
+        for name in self._tables.without_table - finished.keys():
+            self._failures.setdefault(
                 name, "The notebook wrote no results file, though other cases did."
             )
         table = gather(self.plan.axes, self._done(), finished)
@@ -135,57 +143,65 @@ class Folder:
         length = sum(1 for _ in rows)
         self._written = {"sha256": digest(data), "rows": length, "columns": columns}
         self._write_manifest(finished=True)
-        if self._tables.silent and not self._tables.written and self.plan.has_results_file:
+        if self._tables.without_table and not self._tables.written and self.plan.has_results_file:
             warn("The notebook sets results_file, but no case wrote a table there.")
 
+    def failures_in_order(self) -> dict[str, str]:
+        """Why each failed case failed, in the order of the grid."""
+        return {name: self._failures[name] for name in self.plan.cases if name in self._failures}
+
     def _done(self) -> dict[str, dict[str, Any]]:
+        """The parameters of each case that has succeeded, in the order of the grid."""
         finished = self._tables.of_finished_cases()
         return {
             name: parameters
             for name, parameters in self.plan.cases.items()
-            if name in finished and name not in self.failures
+            if name in finished and name not in self._failures
         }
 
     def _notebook(self, name: str) -> Path:
+        """Where a case's executed notebook is kept."""
         return self.path / "cases" / f"{name}.ipynb"
 
     def _remember(self, outcome: Outcome) -> None:
+        """Add a job's tables, failures and versions to those known."""
         self._tables.add(outcome.tables)
-        self.failures |= outcome.failures
+        self._failures |= outcome.failures
         if outcome.versions and outcome.versions not in self._versions:
             self._versions.append(outcome.versions)
 
-    def _refuse_other_work(self, earlier: dict[str, Any]) -> None:
+    def _conflict(self, earlier: dict[str, Any]) -> str:
+        """How the folder's earlier sweep differs from this plan; "" if it may carry on."""
         held = self._tables.of_finished_cases().keys() | earlier["cases"].keys()
         if not held:
-            return
-        before, now = earlier["inputs"], self.plan.digests()
-        carries_on = (earlier["amlib"], before["notebook"]) in _SAME_RESULTS and (
-            self.plan.shipped or before["notebook"] == now["notebook"]
-        )
+            return ""
+        before = earlier["inputs"]
+        now = self.plan.digests()
         if before["models"] != now["models"]:
-            problem = "of another model, or the model file has changed"
-        elif (before["notebook"] is None) != (now["notebook"] is None):
-            problem = f"made {'with' if before['notebook'] else 'without'} notebooks"
-        elif before["notebook"] != now["notebook"] and not carries_on:
-            problem = "of another notebook, or the notebook has changed"
-        elif earlier["amlib"] != __version__ and not carries_on:
-            problem = f"made by amlib {earlier['amlib']}"
-        elif left_out := held - self.plan.cases.keys():
-            problem = f"with cases that this grid leaves out, such as {min(left_out)}"
-            if added := [name for name in self.plan.axes if name not in earlier["parameters"]]:
-                problem = f"that did not vary {', '.join(added)}"
-            elif dropped := [name for name in earlier["parameters"] if name not in self.plan.axes]:
-                problem = f"that also set {', '.join(dropped)}"
-        else:
-            return
-        raise ModelError(
-            f"{self.path} holds a sweep {problem}. Nothing was run or overwritten. "
-            "Give a new folder, or delete this one."
-        )
+            return "of another model, or the model file has changed"
+        if bool(before["notebook"]) != bool(now["notebook"]):
+            return "made with notebooks" if before["notebook"] else "made without notebooks"
+
+        same_notebook = before["notebook"] == now["notebook"]
+        released = (earlier["amlib"], before["notebook"]) in _SAME_RESULTS
+        if not (same_notebook or (released and self.plan.shipped)):
+            return "of another notebook, or the notebook has changed"
+        if earlier["amlib"] != __version__ and not released:
+            return f"made by amlib {earlier['amlib']}"
+
+        left_out = held - self.plan.cases.keys()
+        if not left_out:
+            return ""
+        added = [name for name in self.plan.axes if name not in earlier["parameters"]]
+        if added:
+            return f"that did not vary {', '.join(added)}"
+        dropped = [name for name in earlier["parameters"] if name not in self.plan.axes]
+        if dropped:
+            return f"that also set {', '.join(dropped)}"
+        return f"with cases that this grid leaves out, such as {min(left_out)}"
 
     def _write_manifest(self, finished: bool) -> None:
-        cases = self.plan.cases
+        """Write sweep.json."""
         manifest = {
             "amlib_sweep_format": FORMAT,
             "amlib": __version__,
@@ -195,25 +211,27 @@ class Folder:
             "unit": self.plan.unit,
             "versions": self._versions,
             "parameters": self.plan.axes,
-            "failures": {name: self.failures[name] for name in cases if name in self.failures},
+            "failures": self.failures_in_order(),
             "cases": self._done(),
         }
         text = json.dumps(manifest, indent=1, ensure_ascii=False)
         write_atomically(self.path / MANIFEST, text + "\n")
 
 
-def _earlier_manifest(path: Path) -> dict[str, Any] | None:
+def _earlier_manifest(path: Path) -> dict[str, Any]:
+    """The manifest of an earlier run, or {} in an empty folder. Any other folder is refused."""
     if path.is_file():
         raise ModelError(f"{path} is a file. Give a folder for the sweep.")
     names = [each.name for each in path.glob("*") if not each.match(_PARTIALS)]
     if MANIFEST in names:
         return read_manifest(path)
-    if others := sorted(set(names).difference(_IGNORED_FILES)):
+    others = sorted(set(names).difference(_IGNORED_FILES))
+    if others:
         raise ModelError(
             f"{path} holds other work, such as {others[0]}. Nothing was run or overwritten. "
             "Give a new or empty folder."
         )
-    return None
+    return {}
 
 
 def _write_keeping_edits(path: Path, data: bytes, known: str | None) -> None:

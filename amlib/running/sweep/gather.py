@@ -1,7 +1,6 @@
 """Gathering the cases' tables into one, with each case's parameters beside its rows."""
 
 from collections.abc import Iterable, Iterator, Mapping
-from itertools import chain, count
 from typing import Any
 
 from amlib.running.sweep.case import csv_text, parameter_cell
@@ -13,17 +12,19 @@ class CaseTables:
 
     def __init__(self) -> None:
         self.written: dict[str, str] = {}
-        self.silent: set[str] = set()
+        self.without_table: set[str] = set()
 
     def add(self, tables: Mapping[str, str]) -> None:
+        """Take in the tables of cases that have ended, by their names."""
         for name, table in tables.items():
             if table == NO_TABLE:
-                self.silent.add(name)
+                self.without_table.add(name)
             else:
                 self.written[name] = table
 
     def of_finished_cases(self) -> dict[str, str]:
-        return self.written or dict.fromkeys(self.silent, NO_TABLE)
+        """The table of each case that counts as done."""
+        return self.written or dict.fromkeys(self.without_table, NO_TABLE)
 
 
 def gather(
@@ -36,6 +37,7 @@ def gather(
 def _rows(
     parameters: Iterable[str], cases: Mapping[str, dict[str, Any]], tables: Mapping[str, str]
 ) -> Iterator[list[str]]:
+    """The headings, and then each case's rows."""
     headers = {name: _distinct(next(csv_rows(tables[name]), [])) for name in cases}
     columns = _merged(headers.values()) if cases else ["theta", *STATE_COLUMNS]
     swept = [name for name in parameters if name not in columns]
@@ -58,9 +60,13 @@ def _rows(
 def _distinct(header: list[str]) -> list[str]:
     """A case's headings, with a number added to any that is taken already, as pandas would."""
     names = ["case"]
-    for name in header:
-        spares = chain([name], (f"{name}.{n}" for n in count(1)))
-        names.append(next(each for each in spares if each not in names))
+    for heading in header:
+        name = heading
+        number = 0
+        while name in names:
+            number += 1
+            name = f"{heading}.{number}"
+        names.append(name)
     return names[1:]
 
 

@@ -50,8 +50,8 @@ def read_grid(path: str | PathLike[str]) -> list[tuple[str, list[Any]]]:
         items = node.value if isinstance(node, yaml.SequenceNode) else [node]
         if not all(isinstance(each, yaml.ScalarNode) and each.value for each in (key, *items)):
             raise ModelError(f"{path.name}, line {key.start_mark.line + 1}: {_GRID_FORM}")
-        typed = text[node.start_mark.index : node.end_mark.index]
         if isinstance(node, yaml.SequenceNode):
+            typed = text[node.start_mark.index : node.end_mark.index]
             check_thousands(f"{path.name}: {key.value}", typed.strip("[]").split(","))
         values: list[Any] = [None if item.value == "~" else Typed(item.value) for item in items]
         if _spelling(key.value) == "model_file":
@@ -83,20 +83,22 @@ def axes_of(given: Iterable[tuple[str, Any]], defaults: Mapping[str, Any]) -> di
 
 def cases_of(axes: Mapping[str, list[Any]]) -> dict[str, dict[str, Any]]:
     """Every combination of values, under a name that is safe as a file's."""
-    parts = [
-        _name_parts(name, values)
-        if name != "model_file" or len(values) > 1 or len(axes) == 1
-        else [""]
-        for name, values in axes.items()
-    ]
-    names = ("_".join(filter(None, each)) for each in product(*parts))
-    return {
-        _marked(name) if len(name) > _LONGEST_NAME else name: dict(zip(axes, values))
-        for name, values in zip(names, product(*axes.values()))
-    }
+    # One model file for all cases does not tell them apart, and so is left out of their names.
+    named = dict(axes)
+    if len(axes) > 1 and len(axes.get("model_file", [])) == 1:
+        del named["model_file"]
+    parts = map(_name_parts, named, named.values())
+    cases = {}
+    for name_parts, values in zip(product(*parts), product(*axes.values())):
+        name = "_".join(name_parts)
+        if len(name) > _LONGEST_NAME:
+            name = _safe_name(name)
+        cases[name] = dict(zip(axes, values))
+    return cases
 
 
 def _spelling(name: str) -> str:
+    """A parameter's name as Python spells it."""
     return tidy(name).replace("-", "_")
 
 
@@ -104,24 +106,25 @@ def _name_parts(name: str, values: list[Any]) -> list[str]:
     """A name for each value: a short one, unless that would not tell two values apart."""
     short = [_name_part(name, shortened(value)) for value in values]
     uses = Counter(part.casefold() for part in short)  # as some file systems compare names
-
-    def keeps(part: str, value: Any) -> bool:
+    parts = []
+    for part, value in zip(short, values):
         in_full = not isinstance(value, str) and repr(shortened(value)) == repr(value)
-        return in_full or uses[part.casefold()] == 1
-
-    return [
-        part if keeps(part, value) else _marked(f"{name}={value!r}")
-        for part, value in zip(short, values)
-    ]
+        if in_full or uses[part.casefold()] == 1:
+            parts.append(part)
+        else:
+            parts.append(_safe_name(f"{name}={value!r}"))
+    return parts
 
 
 def _name_part(name: str, value: Any) -> str:
+    """One parameter's part of a case's name, such as theta=60."""
     part = f"{name}={value}"
-    plain = isinstance(value, str) and re.fullmatch(r"[a-z][a-z0-9.-]*", value)
-    return part if plain or not isinstance(value, str | list | dict) else _marked(part)
+    if isinstance(value, str) and re.fullmatch(r"[a-z][a-z0-9.-]*", value):
+        return part
+    return _safe_name(part) if isinstance(value, str | list | dict) else part
 
 
-def _marked(name: str) -> str:
+def _safe_name(name: str) -> str:
     """Safe on any file system, with a digest that keeps apart the names that now look alike."""
     safe = re.sub(r"[^\w.=+-]", "-", name).encode()[:80].decode(errors="ignore")
     return f"{safe}-{hashlib.sha256(name.encode()).hexdigest()[:8]}"

@@ -44,6 +44,7 @@ class Outcome:
 
 
 def run_job(job: Job) -> Outcome:
+    """What the job's cases give. A case that fails stops no other."""
     if job.version != __version__:
         problem = f"Its worker has amlib {__version__}. Install {job.version} there."
         return Outcome(failures=dict.fromkeys(job.cases, problem))
@@ -63,10 +64,12 @@ def run_job(job: Job) -> Outcome:
 
 
 def _run_notebook(job: Job, notebook: bytes, scratch: Path, outcome: Outcome) -> None:
+    """Execute the job's one case, and add what it gives to `outcome`."""
     from amlib.running.kernel import failure_of
 
     [(name, parameters)] = job.cases.items()
-    source, target = scratch / "case.ipynb", scratch / "executed.ipynb"
+    source = scratch / "case.ipynb"
+    target = scratch / "executed.ipynb"
     results = scratch / "case-results.csv"
     source.write_bytes(notebook)
     if job.has_results_file:
@@ -75,7 +78,8 @@ def _run_notebook(job: Job, notebook: bytes, scratch: Path, outcome: Outcome) ->
     if target.exists():
         outcome.notebooks[name] = target.read_bytes()
     if _NO_FILE.search(failure):
-        failure += "" if failure.endswith((".", "?")) else "."
+        if not failure.endswith((".", "?")):
+            failure += "."
         failure += " A case runs in a scratch folder, so give each file's absolute path."
     if failure:
         outcome.failures[name] = failure.removeprefix("ModelError: ")
@@ -106,8 +110,11 @@ def _solve_in_time(job: Job, timeout: float, outcome: Outcome) -> None:
 
 
 def _solve_directly(job: Job, scratch: Path, outcome: Outcome) -> None:
+    """Solve each case in this process, and add what it gives to `outcome`."""
+
     @cache
     def loaded(file: str | None) -> Model:
+        """The model in one of the job's files, or else the port."""
         return case_model(scratch / file if file else None)
 
     for name, parameters in job.cases.items():
@@ -123,6 +130,7 @@ def _solve_directly(job: Job, scratch: Path, outcome: Outcome) -> None:
 
 @cache
 def _versions() -> dict[str, str]:
+    """The versions of amlib, Python and the libraries in this process."""
     from importlib import metadata  # slow to import
 
     versions = {"amlib": __version__, "python": platform.python_version()}

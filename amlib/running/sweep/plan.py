@@ -1,10 +1,9 @@
 """A sweep's inputs, read once and checked before anything runs."""
 
-import ast
 import hashlib
 import json
+import math
 from collections.abc import Iterable
-from contextlib import suppress
 from dataclasses import dataclass
 from os import PathLike
 from pathlib import Path
@@ -19,6 +18,7 @@ from amlib.practice.tables.text import read_bytes
 from amlib.running.library import notebook_folder
 from amlib.running.sweep.case import refuse_many_thetas
 from amlib.running.sweep.grid import axes_of, cases_of
+from amlib.running.sweep.notebook import read_notebook
 
 MAX_NOTEBOOKS = 5_000
 MAX_ROWS = 2_000_000
@@ -46,6 +46,7 @@ class Plan:
 
 
 def digest(data: bytes) -> str:
+    """The SHA-256 of these bytes, in hexadecimal."""
     return hashlib.sha256(data).hexdigest()
 
 
@@ -58,7 +59,7 @@ def make_plan(
             "A notebook is given, but notebooks are turned off. Choose one of the two."
         )
     path = Path(notebook or notebook_folder() / "20_case.ipynb")
-    source, defaults = _read_notebook(path)
+    source, defaults = read_notebook(path)
     axes = axes_of(given, defaults)
     for lang in axes.get("lang", []):
         if lang not in ("en", "ja") and not notebook:
@@ -66,23 +67,28 @@ def make_plan(
     if "model_file" not in axes and isinstance(defaults.get("model_file"), str):
         axes["model_file"] = [path.parent / defaults["model_file"]]
 
+    def values_given(name: str) -> list[Any]:
+        """A parameter's values, but for None."""
+        return [value for value in axes.get(name, []) if value is not None]
+
     # A range that runs from low factors to high ones is meant.
-    warn_of_small_discount(max((x for x in axes.get("discount", []) if x is not None), default=0))
+    warn_of_small_discount(max(values_given("discount"), default=0))
 
     files: dict[str, bytes] = {}
     loaded = [_take_model(each, files) for each in axes.get("model_file", [None])]
     if "model_file" in axes:
         axes["model_file"] = list(dict.fromkeys(name for name, _ in loaded))
     models = [model for _, model in loaded]
-    if any(theta is not None for theta in axes.get("theta", [])):
-        for model in models:
+    cuts = [scale for scale in values_given("repair_cost_scale") if 0 <= scale < 1]
+    for model in models:
+        if values_given("theta"):
             refuse_many_thetas(model)
-    # A worker's warning would not reach the user, so the smallest scale is tried here.
-    if cuts := [x for x in axes.get("repair_cost_scale", []) if x is not None and 0 <= x < 1]:
-        for model in models:
+        # A worker's warning would not reach the user, so the smallest scale is tried here.
+        if cuts:
             with_repair_cost(model, min(cuts))
 
-    cases, states = cases_of(axes), max(model.shape[0] * model.shape[1] for model in models)
+    cases = cases_of(axes)
+    states = max(math.prod(model.shape) for model in models)
     if notebooks and len(cases) > MAX_NOTEBOOKS:
         raise ModelError(
             f"{len(cases):,} cases are past the limit of {MAX_NOTEBOOKS:,} notebooks. "
@@ -106,64 +112,22 @@ def make_plan(
     )
 
 
-def parameters_of(notebook: str | PathLike[str]) -> list[str]:
-    """The names that a notebook's parameters cell sets."""
-    return list(_read_notebook(Path(notebook))[1])
-
-
 def _take_model(given: Any, files: dict[str, bytes]) -> tuple[str | None, Model]:
     """A model and the name of its file, whose contents are added to `files`."""
     if given is None:
         return None, port_case()
     if isinstance(given, Model):
-        name, data, model = f"model-{len(files) + 1}.toml", to_toml(given).encode(), given
+        name = f"model-{len(files) + 1}.toml"
+        data = to_toml(given).encode()
+        model = given
     elif isinstance(given, str | PathLike):
         path = Path(given)
-        name, data, model = path.name, read_bytes(path, MAX_BYTES), load_model(path)
+        name = path.name
+        data = read_bytes(path, MAX_BYTES)
+        model = load_model(path)
     else:
         raise ModelError(f"The model is a {type(given).__name__}. Give a Model or a file's path.")
     if any(name.casefold() == other.casefold() and data != files[other] for other in files):
         raise ModelError(f"Two model files are called {name}. Rename one of them.")
     files[name] = data
     return name, model
-
-
-def _read_notebook(path: Path) -> tuple[bytes, dict[str, Any]]:
-    """The notebook without what running it adds, and its parameters' defaults."""
-    data = read_bytes(path, MAX_BYTES)
-    try:
-        notebook = json.loads(data)
-        for cell in notebook["cells"]:
-            cell["source"] = "".join(cell["source"])
-            cell["metadata"].setdefault("tags", [])
-            if cell["cell_type"] == "code":
-                cell.update(outputs=[], execution_count=None)
-        notebook["cells"] = [
-            cell
-            for cell in notebook["cells"]
-            if "injected-parameters" not in cell["metadata"]["tags"]
-        ]
-        tagged = [cell for cell in notebook["cells"] if "parameters" in cell["metadata"]["tags"]]
-        defaults = _defaults(tagged[0]["source"]) if tagged else {}
-    except SyntaxError as error:
-        raise ModelError(f"{path.name}, parameters cell: {error}. Keep it plain Python.") from None
-    except (ValueError, LookupError, TypeError, AttributeError):
-        raise ModelError(f"{path.name} is not a Jupyter notebook.") from None
-    if not defaults:
-        raise ModelError(
-            f'{path.name} needs a cell tagged "parameters" that sets what is to be swept, such as '
-            "`theta = 60`. In JupyterLab, add the tag in the Property Inspector."
-        )
-    return json.dumps(notebook).encode(), defaults
-
-
-def _defaults(source: str) -> dict[str, Any]:
-    defaults: dict[str, Any] = {}
-    for line in ast.parse(source).body:
-        if isinstance(line, ast.Assign | ast.AnnAssign) and line.value:
-            target = line.targets[0] if isinstance(line, ast.Assign) else line.target
-            if isinstance(target, ast.Name):
-                defaults[target.id] = None
-                with suppress(ValueError, TypeError):
-                    defaults[target.id] = ast.literal_eval(line.value)
-    return defaults

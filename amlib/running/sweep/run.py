@@ -12,13 +12,15 @@ from typing import Any
 from amlib.errors import ModelError, warn
 from amlib.fields import whole_number
 from amlib.practice.tables.disk import as_path
+from amlib.running.cluster import cluster
 from amlib.running.sweep.case import number
 from amlib.running.sweep.folder import claimed
 from amlib.running.sweep.grid import read_grid
 from amlib.running.sweep.job import Job, Outcome, run_job
-from amlib.running.sweep.plan import Plan, make_plan, parameters_of
+from amlib.running.sweep.notebook import parameters_of
+from amlib.running.sweep.plan import Plan, make_plan
 from amlib.running.sweep.results import Sweep, load_sweep
-from amlib.running.workers import InTurn, Workers, cluster, completed
+from amlib.running.workers import SerialExecutor, Workers, completed
 from amlib.version import __version__
 
 # About this many rows, with no notebooks, are solved sooner than a worker could start.
@@ -81,6 +83,11 @@ def sweep(
     ModelError
         Before anything runs, if the grid is unsound or the folder holds other work.
 
+    Warns
+    -----
+    ModelWarning
+        If any case failed.
+
     Examples
     --------
     >>> import amlib, tempfile
@@ -107,9 +114,11 @@ def sweep(
             "timeout is passed to your notebook, which has a parameter of that name. To set "
             "a time limit, give that parameter in `grid`, and the limit as timeout=."
         )
-        given, timeout = [*given, ("timeout", timeout)], None
+        given.append(("timeout", timeout))
+        timeout = None
     plan = make_plan(given, notebook, notebooks)
-    if failures := run_plan(plan, out, jobs, scheduler, progress, timeout):
+    failures = run_plan(plan, out, jobs, scheduler, progress, timeout)
+    if failures:
         warn(failure_list(failures, plan, out))
     return load_sweep(out)
 
@@ -158,7 +167,7 @@ def run_plan(
                 folder.keep(outcome)
                 bar.update(len(job.cases))
         folder.finish()
-    return {name: folder.failures[name] for name in plan.cases if name in folder.failures}
+    return folder.failures_in_order()
 
 
 def failure_list(failures: dict[str, str], plan: Plan, out: Path) -> str:
@@ -175,15 +184,17 @@ def failure_list(failures: dict[str, str], plan: Plan, out: Path) -> str:
 def _executor(
     plan: Plan, missing: int, jobs: int | None, scheduler: str | None, timeout: float | None
 ) -> AbstractContextManager[Executor]:
+    """Where the `missing` cases run: on the cluster, in this process, or in local workers."""
     if scheduler and missing:
         return cluster(scheduler)
     is_small = not (plan.notebook or timeout) and missing * plan.states <= _ROWS_A_BATCH
     if is_small or sys.platform == "emscripten":
-        return InTurn()
+        return SerialExecutor()
     return Workers(jobs)
 
 
 def _jobs(plan: Plan, names: list[str], timeout: float | None) -> Iterator[Job]:
+    """The named cases as jobs: one to a job with a notebook, and else in batches."""
     size = 1 if plan.notebook else min(100, math.ceil(_ROWS_A_BATCH / plan.states))
     for start in range(0, len(names), size):
         cases = {name: plan.cases[name] for name in names[start : start + size]}

@@ -38,7 +38,7 @@ def values_of(name: str, given: Any, default: Any) -> list[Any]:
         given = items
     elif isinstance(given, Mapping):
         raise ModelError(f"{name} is a dict. Give a list, or a range such as '0:300:20'.")
-    elif isinstance(given, str) or not isinstance(given, Iterable) or _has_no_axes(given):
+    elif isinstance(given, str) or not np.iterable(given):
         given = [given]
     values: list[Any] = []
     for item in islice(given, MAX_CASES + 1):
@@ -48,7 +48,8 @@ def values_of(name: str, given: Any, default: Any) -> list[Any]:
         raise ModelError(f"{name} has no values. Give at least one.")
     if name == "model_file":
         return list(dict.fromkeys(values))
-    return list({json.dumps(value): value for value in values}.values())  # 1, 1.0 and True differ
+    distinct = {json.dumps(value): value for value in values}  # 1, 1.0 and True differ
+    return list(distinct.values())
 
 
 def model_files(item: Any) -> list[Any]:
@@ -80,6 +81,7 @@ def check_thousands(name: str, items: list[str]) -> None:
 
 
 def refuse_too_many(count: int) -> None:
+    """Refuse a grid of this many cases if that is past the limit."""
     if count > MAX_CASES:
         raise ModelError(
             f"This grid is past the limit of {MAX_CASES:,} cases. Take a larger step, "
@@ -99,9 +101,9 @@ def _read(name: str, item: Any, default: Any) -> Iterable[Any]:
     """The values that one item stands for."""
     if name == "model_file":
         return model_files(item)
-    if name == "lang" and tidy(str(item)).lower() in ("en", "ja"):
-        return [tidy(item).lower()]
     text = tidy(item) if isinstance(item, str) else ""
+    if name == "lang" and text.lower() in ("en", "ja"):
+        return [text.lower()]
     if name in NUMBERS:
         return _range(name, text) if ":" in text else [shortened(number(name, item))]
     if ":" in text and _is_number(default) and (isinstance(item, Typed) or _is_range(text)):
@@ -114,9 +116,11 @@ def _read(name: str, item: Any, default: Any) -> Iterable[Any]:
         return _range(name, text)
     if _spells_number(text) or (_is_number(default) and parse_number(text) is not None):
         return [_typed_number(text)]
-    return [
-        None if is_unset(text) else {"true": True, "false": False}.get(text.lower(), item.strip())
-    ]
+    if is_unset(text):
+        return [None]
+    if text.lower() in ("true", "false"):
+        return [text.lower() == "true"]
+    return [item.strip()]
 
 
 def _as_given(name: str, item: Any) -> Any:
@@ -141,25 +145,24 @@ def _as_given(name: str, item: Any) -> Any:
     )
 
 
-def _has_no_axes(given: Any) -> bool:
-    return getattr(given, "ndim", 1) == 0
-
-
 def _is_number(default: Any) -> bool:
+    """Whether a parameter's default is a number."""
     return isinstance(default, int | float)
 
 
 def _spells_number(text: str) -> bool:
-    """A leading zero marks a code or a time, such as 007, which a number would lose."""
+    """Whether text is a number. A leading zero marks a code or a time, such as 007."""
     return parse_number(text) is not None and not re.match(r"0\d", text)
 
 
 def _is_range(text: str) -> bool:
+    """Whether text is START:END:STEP."""
     parts = tidy(text).split(":")
     return len(parts) == 3 and all(map(_spells_number, parts))
 
 
 def _typed_number(text: str) -> Any:
+    """The number that text spells: an int if it is whole."""
     if _INTEGER.fullmatch(text):
         return int(text)
     value = parse_number(text)
@@ -167,6 +170,7 @@ def _typed_number(text: str) -> Any:
 
 
 def _range(name: str, text: str) -> Iterator[Any]:
+    """The values of START:END:STEP, with the end among them if a step lands on it."""
     parts = text.split(":")
     if len(parts) != 3 or not all(part and number(name, part) is not None for part in parts):
         raise ModelError(f"{name} is {text!r}. A range is START:END:STEP, such as 0:300:20.")
@@ -181,7 +185,8 @@ def _range(name: str, text: str) -> Iterator[Any]:
             f"{name} is {text!r}, an empty range: it steps away from its end. "
             "Swap the start and the end."
         )
-    refuse_too_many(count := int(steps) + 1)
+    count = int(steps) + 1
+    refuse_too_many(count)
     if name not in NUMBERS and all(isinstance(each, int) for each in numbers):
         return (numbers[0] + i * numbers[2] for i in range(count))
     return (shortened(float(start + i * step)) for i in range(count))
