@@ -12,10 +12,12 @@ from amlib_course.explorer import NO_KERNEL
 
 sys.path.insert(0, str(Path(__file__).parent))
 
-project, release = "amlib", amlib.__version__
+project = "amlib"
+release = amlib.__version__
 copyright = "2026, the amlib contributors"
 extensions = [
     "anchors",
+    "languages",
     "lesson_pages",
     "myst_nb",
     "sphinx.ext.autodoc",
@@ -26,7 +28,7 @@ extensions = [
 
 root_doc = "docs/index"
 # The worked solutions have no pages of their own: lesson_pages folds them into the lessons.
-include_patterns = ["docs/*.md", "notebooks/*.ipynb"]
+include_patterns = ["docs/*.md", "notebooks/*.ipynb", "notebooks/ja/*.ipynb"]
 
 nb_execution_mode = "off"
 nb_merge_streams = True

@@ -10,18 +10,24 @@ from urllib.parse import quote
 
 import nbformat
 from docutils import nodes
+from languages import language_of
 from nbformat import NotebookNode
 from nbformat.v4 import new_markdown_cell
 from sphinx.application import Sphinx
 from sphinx.util import logging
 
+from amlib.plots.style import speaker
+
 IMPORT = re.compile(r"^(import|from) \w", re.MULTILINE)
 CHECK = re.compile(r"""\bcheck\(\s*["'](\d+\.\d+)["']""")
 EMPTY_ANSWER = re.compile(r"""answer = \.\.\.\s+check\("[\d.]+", answer\)\s*""")
-WAITING = re.compile(r"^Exercise \S+ is waiting for your answer\.\n?", re.MULTILINE)
-SOLUTION_HEADING = re.compile(r"^## (\d+\.\d+)\b[ .]*(.*)$", re.MULTILINE)
-OPEN_SOLUTION, CLOSE_SOLUTION = '<details class="solution">', "</details>"
-SHARED_CODE = "*The solutions on this page start from this code, and each may use those above it.*"
+WAITING = re.compile(
+    r"^(Exercise \S+ is waiting for your answer\.|演習 \S+：まだ解答が入力されていません。)\n?",
+    re.MULTILINE,
+)
+SOLUTION_HEADING = re.compile(r"^## (?:演習 ?)?(\d+\.\d+)\b[ .\u3000]*(.*)$", re.MULTILINE)
+OPEN_SOLUTION = '<details class="solution">'
+CLOSE_SOLUTION = "</details>"
 
 
 def prepare_page(app: Sphinx, docname: str, source: list[str]) -> None:
@@ -33,42 +39,47 @@ def prepare_page(app: Sphinx, docname: str, source: list[str]) -> None:
     if not any(cell.cell_type == "code" for cell in notebook.cells):
         return
 
+    lang = language_of(docname)
     solutions = {}
     solutions_path = path.parent / "solutions" / path.name
     if app.config.show_solutions and solutions_path.exists():
         app.env.note_dependency(str(solutions_path))
-        solutions = read_solutions(solutions_path)
+        solutions = read_solutions(solutions_path, lang)
 
-    fold_imports(notebook.cells)
+    fold_imports(notebook.cells, lang)
     notebook.cells = with_solutions(notebook.cells, solutions, docname)
     place_links(notebook.cells, docname, app.config.run_page)
     source[0] = nbformat.writes(notebook)
 
 
-def fold_imports(cells: list[NotebookNode]) -> None:
+def fold_imports(cells: list[NotebookNode], lang: str) -> None:
     """Fold the first cell that imports anything. Later imports are part of the lesson."""
+    say = speaker(lang)
     for cell in cells:
         if cell.cell_type == "code" and IMPORT.search(cell.source):
             cell.metadata.setdefault("tags", []).append("hide-input")
             cell.metadata["mystnb"] = {
-                "code_prompt_show": "Show the imports and set-up",
-                "code_prompt_hide": "Hide the imports and set-up",
+                "code_prompt_show": say("Show the imports and set-up", "準備のコードを表示"),
+                "code_prompt_hide": say("Hide the imports and set-up", "準備のコードを隠す"),
             }
             return
 
 
 def place_links(cells: list[NotebookNode], docname: str, run_page: str) -> None:
     """Put the links to run and to download the notebook under its title."""
-    links = [f"{{download}}`Download the notebook <{Path(docname).name}.ipynb>`"]
+    say = speaker(language_of(docname))
+    download = say("Download the notebook", "ノートブックをダウンロード")
+    links = [f"{{download}}`{download} <{Path(docname).name}.ipynb>`"]
     if run_page:
         address = "../" * docname.count("/") + f"{run_page}?path={quote(docname)}.ipynb"
-        links.insert(0, f'<a class="run" href="{address}">Run in your browser</a>')
+        run = say("Run in your browser", "ブラウザで実行")
+        links.insert(0, f'<a class="run" href="{address}">{run}</a>')
     title, _, rest = cells[0].source.partition("\n")
     paragraph = " ".join(links)
     cells[0].source = f"{title}\n\n```{{container}} notebook-links\n{paragraph}\n```\n{rest}"
 
 
-def read_solutions(path: Path) -> dict[str, list[NotebookNode]]:
+def read_solutions(path: Path, lang: str) -> dict[str, list[NotebookNode]]:
     """The cells of each worked solution, by the number of its exercise."""
     solutions: dict[str, list[NotebookNode]] = {}
     shared: list[NotebookNode] = []
@@ -87,8 +98,12 @@ def read_solutions(path: Path) -> dict[str, list[NotebookNode]]:
 
     shared_code = [cell for cell in shared if cell.cell_type == "code"]
     if solutions and shared_code:
+        note = speaker(lang)(
+            "*The solutions on this page start from this code, and each may use those above it.*",
+            "*このページの解答例は、次のコードと、それより前の解答例を実行してあるものとします。*",
+        )
         first = next(iter(solutions.values()))
-        first[:0] = [new_markdown_cell(SHARED_CODE), *shared_code]
+        first[:0] = [new_markdown_cell(note), *shared_code]
     return solutions
 
 
@@ -106,6 +121,7 @@ def with_solutions(
             f"Solution {exercise} has no exercise to stand under.", location=docname
         )
 
+    say = speaker(language_of(docname))
     page = []
     for position, cell in enumerate(cells):
         if cell.cell_type == "code":
@@ -114,8 +130,8 @@ def with_solutions(
             page.append(cell)
         for exercise, solution in solutions.items():
             if answer_cells.get(exercise) == position:
-                summary = f"<summary>Solution to {exercise}</summary>"
-                page.append(new_markdown_cell(OPEN_SOLUTION + summary))
+                title = say(f"Solution to {exercise}", f"演習 {exercise} の解答例")
+                page.append(new_markdown_cell(f"{OPEN_SOLUTION}<summary>{title}</summary>"))
                 page.extend(solution)
                 page.append(new_markdown_cell(CLOSE_SOLUTION))
     return page

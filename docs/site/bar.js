@@ -1,10 +1,19 @@
 // The bar above a running notebook: what Python is doing, and what becomes of a student's edits.
 
 const part = name => document.getElementById(`amlib-${name}`);
+const inJapanese = new URLSearchParams(location.search).get("path")?.startsWith("notebooks/ja/");
+const say = (english, japanese) => inJapanese ? japanese : english;
+if (inJapanese) {
+  document.body.lang = "ja";  // Otherwise a browser may draw the kanji in their Chinese forms.
+  for (const label of part("bar").querySelectorAll("[data-ja]")) label.textContent = label.dataset.ja;
+}
+
 const STATUS = {
   loading: part("status").textContent,
-  running: "Running…",
-  ready: "Python is ready. Your edits are saved in this browser only.",
+  running: say("Running…", "実行中…"),
+  ready: say(
+    "Python is ready. Your edits are saved in this browser only.",
+    "Python の準備ができました。編集内容はこのブラウザにのみ保存されます。"),
 };
 
 function showStatus(state, text = STATUS[state]) {
@@ -80,16 +89,22 @@ async function followRelease(lesson, context) {
   } else if (mine === origin) {
     await replaceWith(lesson, context);
   } else if (origin && origin !== typed(lesson)) {
-    showNotice("This is your edited copy. The site now has a newer version: " +
-      "“Clean copy” opens it, and keeps yours under another name.");
+    showNotice(say(
+      "This is your edited copy. The site now has a newer version: " +
+      "“Clean copy” opens it, and keeps yours under another name.",
+      "これは編集済みのノートブックです。サイトには新しい版があり、" +
+      "「初期状態に戻す」で開けます（編集したものは別名で残ります）。"));
   }
 }
 
 async function takeCleanCopy(context, contents) {
   const lesson = await fetchLesson(context.path);
-  if (!lesson) return showNotice("The site has no notebook of this name.");
+  if (!lesson) {
+    showNotice(say("The site has no notebook of this name.", "この名前のノートブックはサイトにありません。"));
+    return;
+  }
   if (typed(context.model.toJSON()) === typed(lesson)) {
-    showNotice("This is a clean copy. You had made no edits.");
+    showNotice(say("This is a clean copy. You had made no edits.", "初期状態です。編集はありませんでした。"));
   } else {
     await context.save();
     const kept = await contents.copy(context.path, context.path.replace(/\/?[^/]*$/, ""));
@@ -97,7 +112,10 @@ async function takeCleanCopy(context, contents) {
     link.href = `?${new URLSearchParams({path: kept.path})}`;
     link.target = "_blank";
     link.textContent = kept.name;
-    showNotice("This is a clean copy. Your edits are kept in ", link, ".");
+    showNotice(
+      say("This is a clean copy. Your edits are kept in ", "初期状態に戻しました。編集したものは "),
+      link,
+      say(".", " に残してあります。"));
   }
   await replaceWith(lesson, context);
 }
@@ -118,7 +136,7 @@ function enable(name, action) {
     try {
       await action();
     } catch (error) {
-      showNotice(`That did not work: ${error.message}`);
+      showNotice(say("That did not work: ", "操作に失敗しました：") + error.message);
     }
     part(name).disabled = false;
   };
@@ -131,7 +149,10 @@ new ResizeObserver(() => {
 
 new BroadcastChannel("amlib-python-failed").onmessage = ({data}) => {
   if (part("status").dataset.state !== "loading") return;  // It was another tab's kernel.
-  showStatus("failed", `Python could not be loaded. Check your connection, and reload. (${data})`);
+  const advice = say(
+    "Python could not be loaded. Check your connection, and reload.",
+    "Python を読み込めませんでした。接続を確認して、再読み込みしてください。");
+  showStatus("failed", `${advice} (${data})`);
 };
 
 await until(() => window.jupyterapp?.shell.currentWidget?.sessionContext);
