@@ -8,7 +8,13 @@ import pandas as pd
 from amlib.cli.fit_shared import Fitted, as_json
 from amlib.errors import ModelError
 from amlib.model import Model
-from amlib.practice.model_files.draws import FIELDS, draws_path, load_doubts, load_draws, save_draws
+from amlib.practice.model_files.draws import (
+    FIELDS,
+    draws_path,
+    load_draws,
+    load_fit_warnings,
+    save_draws,
+)
 from amlib.practice.model_files.models import own_sheets, read_model, save_model
 from amlib.practice.tables.cells import as_text
 from amlib.practice.tables.disk import allow_update, check_target, write_atomically
@@ -60,7 +66,7 @@ def write(fitted: Fitted, original: Model | None, options: Namespace, warnings: 
     written = []
     if original is not None and fitted.model is not None:
         kept = load_draws(options.model, original, set(FIELDS) - set(fitted.draws))
-        doubts = load_doubts(options.model, original) | fitted.doubts
+        doubts = load_fit_warnings(options.model, original) | fitted.doubts
         allow_update(draws_path(options.out))
         save_model(fitted.model, options.out)
         save_draws(options.out, fitted.model, fitted.draws | kept, doubts)

@@ -11,16 +11,23 @@ from amlib.errors import ModelError, did_you_mean
 from amlib.model import Model
 from amlib.practice.model_files.draws import load_estimation_error, repeat_fit_warnings
 from amlib.practice.model_files.models import load_model
+from amlib.practice.report.catalogue import translate
 from amlib.practice.report.forecast import present_economies
 from amlib.practice.report.japanese import translated
 from amlib.practice.report.page import LANGUAGES, write_report
-from amlib.practice.report.wording import States, pick
+from amlib.practice.report.wording import States
 from amlib.practice.tables.cells import label_key
 
 _NAMES_SHOWN = 8
 
 
 def add_parser(commands: Any) -> None:
+    """Add `report` and its options to the command line.
+
+    Parameters
+    ----------
+    commands : argparse subparsers
+    """
     parser = commands.add_parser(
         "report",
         help="write one HTML page that says what to do, and how sure that is",
@@ -45,20 +52,28 @@ def add_parser(commands: Any) -> None:
 
 
 def run(options: argparse.Namespace) -> None:
+    """Write the report, with the warnings of reading the model at its top.
+
+    Parameters
+    ----------
+    options : argparse.Namespace
+
+    Raises
+    ------
+    ModelError
+        If the model, the state or the name of the report cannot be used.
+    """
     with recorded_warnings() as messages:
         model = load_model(options.model)
         draws = load_estimation_error(options.model, model)
         repeat_fit_warnings(options.model, model)
-    lang, file = options.lang, options.model.name
+    lang = options.lang
     notes = [translated(message, lang) for message in messages]
     if options.theta is not None:
         model = with_theta(model, options.theta)
+        file = options.model.name
         notes.append(
-            pick(
-                lang,
-                f"This report replaces the site value given in {file}.",
-                f"この報告書では、{file} の転用便益を置き換えています。",
-            )
+            translate(lang, "This report replaces the site value given in {file}.", file=file)
         )
     state = None if options.state is None else _state(options.state, model)
     out = options.out or options.model.with_suffix(".html")
@@ -68,7 +83,7 @@ def run(options: argparse.Namespace) -> None:
 
 
 def _state(text: str, model: Model) -> tuple[int, int]:
-    """Each comma is tried as the divide, since a name may hold commas too."""
+    """(m, j) from 1. Each comma is tried as the divide, since a name may hold commas too."""
     economies = present_economies(model).words
     conditions = States("", model.condition_names, model.shape[1]).words
     pairs = [(text[:i], text[i + 1 :]) for i, letter in enumerate(text) if letter in ",，、"]
@@ -77,7 +92,9 @@ def _state(text: str, model: Model) -> tuple[int, int]:
             f"--state is {text!r}. Give the economic state, a comma and the condition, as in 1,1."
         )
     for first, second in pairs:
-        if (m := _number(first, economies)) and (j := _number(second, conditions)):
+        m = _number(first, economies)
+        j = _number(second, conditions)
+        if m and j:
             return m, j
     for first, second in pairs:
         if _number(first, economies):
@@ -86,7 +103,7 @@ def _state(text: str, model: Model) -> tuple[int, int]:
 
 
 def _number(text: str, words: list[str]) -> int | None:
-    """A name wins over a number, so that with ratings 5 to 1 the text 1 means rating 1."""
+    """A state's number, or None. A name wins: with ratings 5 to 1, the text 1 means rating 1."""
     if text in words:
         return words.index(text) + 1
     key = label_key(text)
@@ -97,9 +114,11 @@ def _number(text: str, words: list[str]) -> int | None:
 
 
 def _unknown(what: str, text: str, words: list[str]) -> ModelError:
-    named = words != labels.in_words(None, len(words))
-    shown = ", ".join(map(repr, words[:_NAMES_SHOWN])) + ", …" * (len(words) > _NAMES_SHOWN)
-    names = f", or a name: {shown}.{did_you_mean(text, words)}" if named else "."
-    return ModelError(
-        f"--state: there is no {what} {text.strip()!r}. Give a number from 1 to {len(words)}{names}"
-    )
+    """The error for a state that the model does not have."""
+    problem = f"--state: there is no {what} {text.strip()!r}. Give a number from 1 to {len(words)}"
+    if words == labels.in_words(None, len(words)):
+        return ModelError(f"{problem}.")
+    names = ", ".join(map(repr, words[:_NAMES_SHOWN]))
+    if len(words) > _NAMES_SHOWN:
+        names += ", …"
+    return ModelError(f"{problem}, or a name: {names}.{did_you_mean(text, words)}")

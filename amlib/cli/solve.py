@@ -20,6 +20,12 @@ _SCREEN_WIDTH = 110
 
 
 def add_parser(commands: Any) -> None:
+    """Add `solve` and its options to the command line.
+
+    Parameters
+    ----------
+    commands : argparse subparsers
+    """
     parser = commands.add_parser(
         "solve",
         help="print the best policy of a model, and its value",
@@ -32,6 +38,17 @@ def add_parser(commands: Any) -> None:
 
 
 def run(options: argparse.Namespace) -> None:
+    """Solve the model, and print the answer.
+
+    Parameters
+    ----------
+    options : argparse.Namespace
+
+    Raises
+    ------
+    ModelError
+        If the model or --theta cannot be used.
+    """
     model = load_model(options.model)
     if options.theta is not None:
         model = with_theta(model, options.theta)
@@ -40,7 +57,10 @@ def run(options: argparse.Namespace) -> None:
 
 
 def _as_json(solution: Solution) -> str:
-    model, life = solution.model, solution.life.to_numpy()
+    """The model's settings and the M×K tables, as one JSON object."""
+    model = solution.model
+    life = solution.life.to_numpy(object, copy=True)
+    life[~np.isfinite(solution.life)] = None  # JSON has no inf
     economies, conditions = state_words(model)
     result = {
         "format": 1,
@@ -53,16 +73,16 @@ def _as_json(solution: Solution) -> str:
         "periods": forecast_periods(model),
         "policy": solution.policy.to_numpy().tolist(),
         "value": solution.value.to_numpy().tolist(),
-        # JSON has no inf.
-        "life": [[x if np.isfinite(x) else None for x in row] for row in life.tolist()],
+        "life": life.tolist(),
         "error_bound": float(solution.error_bound),
     }
     return json.dumps(result, allow_nan=False)
 
 
 def _as_text(solution: Solution) -> str:
-    """Under a forecast, the tables are those of period 1, and a list of changes follows them."""
-    model, periods = solution.model, forecast_periods(solution.model)
+    """The tables as text. Under a forecast they are period 1's, and a list of changes follows."""
+    model = solution.model
+    periods = forecast_periods(model)
     now = present_economies(model)
     rows = pd.Index(map(_printable, labels.in_words(now.names, now.size)), name="economic state")
     columns = pd.Index(map(_printable, state_words(model)[1]), name="condition")
@@ -76,7 +96,7 @@ def _as_text(solution: Solution) -> str:
     }
     unit = f", in {_printable(model.unit)}" if model.unit else ""
     captions = {
-        "action": "What to do" + " now, in period 1" * (periods > 1),
+        "action": "What to do now, in period 1" if periods > 1 else "What to do",
         "value": f"Expected present value{unit}",
     }
     notes = []
@@ -84,7 +104,8 @@ def _as_text(solution: Solution) -> str:
         life = solution.life.to_numpy()[: now.size]
         tables["life"] = np.where(np.isinf(life), "no end", np.char.mod("%.1f", life))
         captions["life"] = "Expected periods until conversion"
-        notes = ["no end: the site may never be converted."] if np.isinf(life).any() else []
+        if np.isinf(life).any():
+            notes.append("no end: the site may never be converted.")
     if periods > 1:
         notes.append(_changes(actions.reshape(periods, now.size, -1), rows, columns))
     return "\n\n".join([_heading(model), *_laid_out(tables, captions, rows, columns), *notes])
@@ -102,7 +123,7 @@ def _laid_out(
     states = pd.MultiIndex.from_product([rows, columns])
     listing = pd.DataFrame({key: table.ravel() for key, table in tables.items()}, states)
     legend = "\n".join(f"{key}: {caption}" for key, caption in captions.items())
-    return [legend, _shown(listing.reset_index(), False)]
+    return [legend, _shown(listing.reset_index(), index=False)]
 
 
 def _changes(actions: np.ndarray, rows: pd.Index, columns: pd.Index) -> str:
@@ -117,10 +138,11 @@ def _changes(actions: np.ndarray, rows: pd.Index, columns: pd.Index) -> str:
     table = pd.DataFrame(
         changes, columns=["from period", rows.name, columns.name, "was", "becomes"]
     )
-    return f"{forecast}\nWhen the advice changes\n{_shown(table, False)}"
+    return f"{forecast}\nWhen the advice changes\n{_shown(table, index=False)}"
 
 
 def _heading(model: Model) -> str:
+    """One line with the model's name, discount factor and site value."""
     if model.theta is None:
         site = "the site cannot be converted"
     else:
@@ -130,6 +152,7 @@ def _heading(model: Model) -> str:
 
 
 def _shown(table: pd.DataFrame, index: bool = True) -> str:
+    """A table of texts, with its columns lined up for a terminal."""
     with pd.option_context("display.unicode.east_asian_width", True):
         text = table.map(lambda cell: " " + _printable(cell)).to_string(index=index)
     return "\n".join(line.rstrip() for line in text.split("\n"))

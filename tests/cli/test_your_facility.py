@@ -68,10 +68,10 @@ def test_the_guide_leads_from_records_to_a_report(tmp_path, monkeypatch, capsys)
     model = amlib.load_model("quay.xlsx")
     assert (model.name, model.theta, model.cost[3, 0]) == ("North Quay", 580, 620)
     assert np.allclose(-np.log(model.deterioration.diagonal()[:3]), RATES, rtol=0.25)
-    page, offer = Page("quay.html"), Page("offer.html")
+    page, other = Page("quay.html"), Page("theta900.html")
     assert "Your state: economic state 3, condition “C”" in page.text("action")
     assert "chances of wear and demand were estimated" in page.text("error")
     assert "95% interval of the critical Θ (million yen)" in page.tables
-    assert "The site value Θ is 900" in offer.text("inputs")
+    assert "The site value Θ is 900" in other.text("inputs")
     parts = [row[0] for row in table("part")[1:] if "forecast" not in row[1]]
     assert re.findall("<h2>(.*)</h2>", page.source) == parts

@@ -1,10 +1,15 @@
 """A report read back as a browser would read it."""
 
+import re
 from collections import defaultdict
 from html.parser import HTMLParser
 from pathlib import Path
 
 import numpy as np
+
+# Commands, and the names that the tests' models give themselves.
+KEPT = r"amlib( fit| solve|\.\w+)?|--\w+|Python|full=True|IN|OUT(\.draws\.json)?|TOML|port\.\S+"
+NAMES = "Port A|quay|crane|pavement|fender"
 
 
 class Page(HTMLParser):
@@ -57,3 +62,10 @@ class Page(HTMLParser):
     def numbers(self, caption):
         plain = str.maketrans({"−": "-", "∞": "inf", ",": None, "%": None})
         return np.char.translate(self.cells(caption), plain).astype(float)
+
+
+def english_in(page):
+    """The English words on a page, other than commands and names."""
+    sections = ["header", *re.findall('<section id="(.*)">', page.source)]
+    text = " ".join(map(page.text, sections))
+    return re.findall("[A-Za-z]{2,}", re.sub(f"{KEPT}|{NAMES}", "", text))

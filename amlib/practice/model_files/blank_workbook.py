@@ -50,7 +50,20 @@ _JAPANESE_SETTINGS = {
 
 
 def blank_workbook(ratings: Sequence[str], lang: str = "en") -> bytes:
-    """The bytes of an .xlsx file. Wear and demand hold placeholders that `load_model` warns of."""
+    """Lay out a model for the user to type costs into.
+
+    Parameters
+    ----------
+    ratings : list of str
+        The K conditions, best first.
+    lang : {"en", "ja"}
+        Of the instructions and notes.
+
+    Returns
+    -------
+    bytes
+        An .xlsx file. Wear and demand hold placeholders that `load_model` warns of.
+    """
     size = len(ratings)
     placeholder = Model(
         benefit=np.zeros(ECONOMIC_STATES),
@@ -64,10 +77,14 @@ def blank_workbook(ratings: Sequence[str], lang: str = "en") -> bytes:
     for j, row in enumerate(sheets["cost"].rows, 1):
         row[1:] = [TO_TYPE] * j + [form.NOT_ALLOWED] * (size - j)
     for row in sheets["settings"].rows:
-        row[1] = TO_TYPE if row[0] == "theta" else row[1]
-        row[2] = _JAPANESE_SETTINGS[row[0]] if lang == "ja" else row[2]
+        setting = row[0]
+        if setting == "theta":
+            row[1] = TO_TYPE
+        if lang == "ja":
+            row[2] = _JAPANESE_SETTINGS[setting]
     for title, sheet in sheets.items():
         meaning, advice = _JAPANESE_NOTES[title] if lang == "ja" else sheet.notes
-        fitted = title in ("benefit", "economy", "deterioration")
-        sheets[title] = sheet._replace(notes=(meaning, _FITTED_LATER[lang] if fitted else advice))
+        if title in ("benefit", "economy", "deterioration"):
+            advice = _FITTED_LATER[lang]
+        sheets[title] = sheet._replace(notes=(meaning, advice))
     return workbook_of(list(sheets.values()), _INSTRUCTIONS[lang], lang)

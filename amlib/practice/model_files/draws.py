@@ -16,7 +16,7 @@ import json
 from collections.abc import Container, Mapping, Sequence
 from os import PathLike
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy import sparse
@@ -33,7 +33,7 @@ TABLES = ("deterioration", "economy")
 FIELDS = (*TABLES, "demand")
 MAX_BYTES = 100 * MEGABYTE
 TOLERANCE = 1e-9  # a spreadsheet keeps 15 digits of a table that it saves again
-DOUBTS = {  # how each kind is introduced
+INTRODUCTIONS = {  # of each kind of warning
     "forced": "The estimate of wear failed a check, and was put into this model with --force. "
     "All the advice rests on it. The check found:",
     "deterioration": "The advice rests on an estimate of wear that came with a warning:",
@@ -41,8 +41,37 @@ DOUBTS = {  # how each kind is introduced
 }
 
 
+class _Contents(NamedTuple):
+    """A file of draws. `estimates` and `tables` are by field, and `warnings` by kind."""
+
+    estimates: dict[str, np.ndarray]
+    tables: dict[str, np.ndarray]
+    demand: DemandDraws | None
+    warnings: dict[str, list[str]]
+
+    def still_hold(self, model: Model, field: str) -> bool:
+        """Whether the file has draws of a field, and the model still has their estimate."""
+        if field == "demand":
+            return self.demand is not None and self.demand.economy_gap(model) <= TOLERANCE
+        if (
+            field not in self.estimates
+            or getattr(model, field).shape != self.estimates[field].shape
+        ):
+            return False
+        return bool(np.abs(_table(model, field) - self.estimates[field]).max() <= TOLERANCE)
+
+
 def draws_path(model_path: str | PathLike[str]) -> Path:
-    """Where the draws of this model file are kept."""
+    """Name the file in which a model file's draws are kept.
+
+    Parameters
+    ----------
+    model_path : str or Path
+
+    Returns
+    -------
+    Path
+    """
     path = Path(model_path)
     return path.with_name(f"{path.name}.draws.json")
 
@@ -51,19 +80,33 @@ def save_draws(
     model_path: str | PathLike[str],
     model: Model,
     draws: Mapping[str, Any],
-    doubts: Mapping[str, Sequence[str]] | None = None,
+    warnings: Mapping[str, Sequence[str]] | None = None,
 ) -> None:
-    """Replace the file with draws of "deterioration", "economy" or "demand". None is skipped.
+    """Replace the draws beside a model file.
 
-    `doubts` has the warnings of each fit, under "deterioration" and "demand"; and under "forced",
-    why the fit of deterioration is implausible.
+    Parameters
+    ----------
+    model_path : str or Path
+    model : Model
+        As it now stands in that file.
+    draws : dict
+        Tables under "deterioration" (draws×K×K) and "economy" (draws×M×M), and a `DemandDraws`
+        under "demand". None is skipped.
+    warnings : dict, optional
+        Those of each fit, under "deterioration" and "demand"; and under "forced", why the fit of
+        deterioration is implausible.
+
+    Raises
+    ------
+    ModelError
+        If the draws are not tables of probabilities like the model's.
     """
     stored: dict[str, Any] = {"format": FORMAT, "fields": {}}
-    for key, messages in (doubts or {}).items():
-        if messages and key == "forced":
-            stored[key] = list(messages)
+    for kind, messages in (warnings or {}).items():
+        if messages and kind == "forced":
+            stored[kind] = list(messages)
         elif messages:
-            stored.setdefault("warnings", {})[key] = list(messages)
+            stored.setdefault("warnings", {})[kind] = list(messages)
     for field, tables in draws.items():
         if tables is None:
             continue
@@ -72,7 +115,8 @@ def save_draws(
             continue
         if field not in TABLES:
             raise ModelError(f"Draws are kept for {', '.join(FIELDS)}, not for {field!r}.")
-        estimate, tables = _table(model, field), np.asarray(tables, dtype=float)
+        estimate = _table(model, field)
+        tables = np.asarray(tables, dtype=float)
         if not _are_draws_of(tables, estimate):
             raise ModelError(
                 f"The draws of {field} must be tables of probabilities, each with the shape "
@@ -86,29 +130,42 @@ def save_draws(
 def load_draws(
     model_path: str | PathLike[str], model: Model, wanted: Container[str] = TABLES
 ) -> dict[str, Any]:
-    """The `wanted` draws beside a model file, or {} if it has none.
+    """Read the draws beside a model file.
 
-    By default these are tables, by the field of `Model` that each replaces. Draws whose table in
-    `model` is no longer the estimate are left out with a `ModelWarning`.
+    Draws whose table in `model` is no longer the estimate are left out with a `ModelWarning`.
+
+    Parameters
+    ----------
+    model_path : str or Path
+    model : Model
+        As it now stands in that file.
+    wanted : container of str
+        Of "deterioration", "economy" and "demand". By default the first two, which are tables that
+        replace the field of `Model` of that name.
+
+    Returns
+    -------
+    dict
+        The draws by those names; empty if there is no file.
+
+    Raises
+    ------
+    ModelError
+        If the file of draws is damaged, or of a later format.
     """
     path = draws_path(model_path)
     if not path.exists():
         return {}
-    fields, demand, _ = _read(path)
-    draws: dict[str, Any] = {}
+    contents = _read(path)
+    draws = {}
     changed = set()
-    for field, (estimate, tables) in fields.items():
-        if field not in wanted:
+    for field, stored in {**contents.tables, "demand": contents.demand}.items():
+        if stored is None or field not in wanted:
             continue
-        if _is_unchanged(model, field, estimate):
-            draws[field] = tables
+        if contents.still_hold(model, field):
+            draws[field] = stored
         else:
-            changed.add(field)
-    if demand is not None and "demand" in wanted:
-        if demand.economy_gap(model) <= TOLERANCE:
-            draws["demand"] = demand
-        else:
-            changed.add("economy")
+            changed.add("economy" if field == "demand" else field)
     for field in sorted(changed):
         warn(
             f"The model's {field} was changed after it was estimated, so the estimation error "
@@ -118,7 +175,24 @@ def load_draws(
 
 
 def load_estimation_error(model_path: str | PathLike[str], model: Model) -> dict[str, Any]:
-    """The fullest draws beside a model file, as keywords for `uncertainty` or `write_report`."""
+    """Read the fullest draws beside a model file.
+
+    Parameters
+    ----------
+    model_path : str or Path
+    model : Model
+        As it now stands in that file.
+
+    Returns
+    -------
+    dict
+        Keywords for `uncertainty` or `write_report`; empty if there are no draws.
+
+    Raises
+    ------
+    ModelError
+        If the file of draws is damaged, or of a later format.
+    """
     draws = load_draws(model_path, model, FIELDS)
     if "demand" in draws:
         draws.pop("economy", None)
@@ -126,46 +200,69 @@ def load_estimation_error(model_path: str | PathLike[str], model: Model) -> dict
 
 
 def repeat_fit_warnings(model_path: Path, model: Model) -> None:
-    """Repeat the warnings of the fits whose tables are in this model."""
-    for key, messages in load_doubts(model_path, model).items():
+    """Repeat the warnings of the fits whose tables are in this model.
+
+    Parameters
+    ----------
+    model_path : str or Path
+    model : Model
+        As it now stands in that file.
+    """
+    for kind, messages in load_fit_warnings(model_path, model).items():
         for message in messages:
-            warn(f"{DOUBTS[key]} {message}")
+            warn(f"{INTRODUCTIONS[kind]} {message}")
 
 
-def load_doubts(model_path: str | PathLike[str], model: Model) -> dict[str, list[str]]:
-    """The `doubts` given to `save_draws`, of those fits whose tables are still in the model."""
+def load_fit_warnings(model_path: str | PathLike[str], model: Model) -> dict[str, list[str]]:
+    """Read the warnings of the fits whose tables are still in the model.
+
+    Parameters
+    ----------
+    model_path : str or Path
+    model : Model
+        As it now stands in that file.
+
+    Returns
+    -------
+    dict
+        As `save_draws` takes them.
+
+    Raises
+    ------
+    ModelError
+        If the file of draws is damaged, or of a later format.
+    """
     path = draws_path(model_path)
     if not path.exists():
         return {}
-    fields, demand, doubts = _read(path)
-    wear = fields.get("deterioration")
-    if wear is None or not _is_unchanged(model, "deterioration", wear[0]):
-        del doubts["forced"], doubts["deterioration"]
-    if demand is None or not demand.economy_gap(model) <= TOLERANCE:
-        del doubts["demand"]
-    return doubts
+    contents = _read(path)
+    if not contents.still_hold(model, "deterioration"):
+        del contents.warnings["forced"], contents.warnings["deterioration"]
+    if not contents.still_hold(model, "demand"):
+        del contents.warnings["demand"]
+    return contents.warnings
 
 
-def _is_unchanged(model: Model, field: str, estimate: np.ndarray) -> bool:
-    same_shape = getattr(model, field).shape == estimate.shape
-    return bool(same_shape and np.abs(_table(model, field) - estimate).max() <= TOLERANCE)
-
-
-def _read(
-    path: Path,
-) -> tuple[dict[str, tuple[np.ndarray, np.ndarray]], DemandDraws | None, dict[str, list[str]]]:
-    data, demand = read_bytes(path, MAX_BYTES), None
+def _read(path: Path) -> _Contents:
+    """What a file of draws holds, unless it is damaged or of another format."""
+    data = read_bytes(path, MAX_BYTES)
+    estimates = {}
+    tables = {}
+    demand = None
     try:
         stored = json.loads(data)
         version = stored["format"]
-        fields = {
-            field: (np.array(entry["estimate"], dtype=float), np.array(entry["draws"], dtype=float))
-            for field, entry in (stored["fields"].items() if version == FORMAT else ())
-        }
-        sound = all(f in TABLES and _are_draws_of(d, e) for f, (e, d) in fields.items())
-        if version == FORMAT and "demand" in stored:
-            demand = DemandDraws(**{k: np.array(v, float) for k, v in stored["demand"].items()})
-            sound = sound and _is_sound(demand)
+        if version == FORMAT:
+            for field, entry in stored["fields"].items():
+                estimates[field] = np.array(entry["estimate"], float)
+                tables[field] = np.array(entry["draws"], float)
+            if "demand" in stored:
+                arrays = {name: np.array(array, float) for name, array in stored["demand"].items()}
+                demand = DemandDraws(**arrays)
+        sound = all(
+            field in TABLES and _are_draws_of(tables[field], estimates[field]) for field in tables
+        )
+        sound = sound and (demand is None or _is_sound(demand))
     except (ValueError, TypeError, LookupError, AttributeError, OverflowError, RecursionError):
         sound = False
     if not sound:
@@ -176,12 +273,15 @@ def _read(
             "Upgrade amlib, or delete it and run amlib fit again."
         )
     # The reasons are only shown, so whatever stands there is no cause to refuse the draws.
-    warnings = stored.get("warnings")
-    doubts = {"forced": stored.get("forced")} | (warnings if isinstance(warnings, dict) else {})
-    return fields, demand, {key: list(map(str, as_list(doubts.get(key) or []))) for key in DOUBTS}
+    given = {"forced": stored.get("forced")}
+    if isinstance(stored.get("warnings"), dict):
+        given |= stored["warnings"]
+    warnings = {kind: list(map(str, as_list(given.get(kind) or []))) for kind in INTRODUCTIONS}
+    return _Contents(estimates, tables, demand, warnings)
 
 
 def _is_sound(demand: DemandDraws) -> bool:
+    """Whether the arrays of some draws of demand are finite, and fit together."""
     periods, states = demand.levels.shape
     return bool(
         demand.economy.shape == (states, states)
@@ -193,11 +293,13 @@ def _is_sound(demand: DemandDraws) -> bool:
 
 
 def _table(model: Model, field: str) -> np.ndarray:
+    """One of the model's tables, as a dense array."""
     table = getattr(model, field)
     return table.toarray() if sparse.issparse(table) else table
 
 
 def _are_draws_of(tables: np.ndarray, estimate: np.ndarray) -> bool:
+    """Whether there are tables of probabilities, each with the estimate's shape."""
     return bool(
         tables.size
         and tables.shape[1:] == estimate.shape

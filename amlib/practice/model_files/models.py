@@ -19,6 +19,14 @@ MAX_BYTES = 50 * MEGABYTE
 def load_model(path: str | PathLike[str]) -> Model:
     """Read a model from a TOML file or an .xlsx workbook of at most 50 MB.
 
+    Parameters
+    ----------
+    path : str or Path
+
+    Returns
+    -------
+    Model
+
     Raises
     ------
     ModelError
@@ -28,6 +36,14 @@ def load_model(path: str | PathLike[str]) -> Model:
     See Also
     --------
     save_model : Writes a file to start from, with its layout explained in it.
+
+    Examples
+    --------
+    >>> import amlib, tempfile
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     amlib.save_model(amlib.port_case(), f"{folder}/port.toml")
+    ...     amlib.load_model(f"{folder}/port.toml").shape
+    (5, 5)
     """
     path = as_path(path, "path")
     model = read_model(path)
@@ -36,7 +52,21 @@ def load_model(path: str | PathLike[str]) -> Model:
 
 
 def read_model(path: Path) -> Model:
-    """`load_model`, for a caller that is about to fill in the placeholders of a blank workbook."""
+    """Read a model as `load_model` does, but with no warning of a blank workbook's placeholders.
+
+    Parameters
+    ----------
+    path : Path
+
+    Returns
+    -------
+    Model
+
+    Raises
+    ------
+    ModelError
+        If the file is not a sound model.
+    """
     data = read_bytes(path, MAX_BYTES)
     if is_workbook(data):
         model = from_workbook(Workbook(data, path.name))
@@ -53,13 +83,31 @@ def read_model(path: Path) -> Model:
 
 
 def own_sheets(path: Path) -> list[str]:
-    """The user's own sheets in a file, which saving a model over it would lose."""
+    """Find the user's own sheets in a file, which saving a model over it would lose.
+
+    Parameters
+    ----------
+    path : Path
+
+    Returns
+    -------
+    list of str
+        Their titles; empty if the file is not a workbook.
+    """
     data = read_bytes(path, MAX_BYTES)
     return other_sheets(Workbook(data, path.name)) if is_workbook(data) else []
 
 
 def warn_of_small_discount(discount: float, place: str = "") -> None:
-    """Warn of a discount factor that looks like an interest rate."""
+    """Warn of a discount factor that looks like an interest rate.
+
+    Parameters
+    ----------
+    discount : float
+        δ.
+    place : str
+        What the warning starts with.
+    """
     if 0 < discount < 0.1:
         warn(
             f"{place}discount is {discount:g}, so the future counts for almost nothing. "
@@ -70,13 +118,15 @@ def warn_of_small_discount(discount: float, place: str = "") -> None:
 def _warn_of_odd_costs(model: Model, name: str) -> None:
     """Warn of cost tables that are sound, but more likely typed by mistake."""
     # In the worst condition that is a fair way to say "failure ends it". Elsewhere it is a slip.
-    for j in np.flatnonzero(without_moves(model)[:-1])[:1]:
+    no_move = without_moves(model)[:-1]
+    if no_move.any():
         warn(
-            f"{name}: cost row {j + 1} allows no move, so that condition is always converted. "
-            "If it may be left as it is, put a period's upkeep, or 0, on the diagonal."
+            f"{name}: cost row {no_move.argmax() + 1} allows no move, so that condition is always "
+            "converted. If it may be left as it is, put a period's upkeep, or 0, on the diagonal."
         )
     above = np.triu_indices(model.shape[1], 1)
-    worsening, repairs = model.cost[above], model.cost.T[above]
+    worsening = model.cost[above]
+    repairs = model.cost.T[above]
     if not worsening.any() and repairs.any():
         warn(
             f"{name}: cost allows every move to a worse condition, free of charge. "
@@ -109,8 +159,17 @@ def _warn_of_placeholders(model: Model, name: str) -> None:
 def save_model(model: Model, path: str | PathLike[str]) -> None:
     """Write a model so that `load_model` gives it back exactly.
 
-    The suffix, .toml or .xlsx, chooses the format. A file already at `path` is replaced whole,
-    or left as it was if saving fails.
+    Parameters
+    ----------
+    model : Model
+    path : str or Path
+        The suffix, .toml or .xlsx, chooses the format. A file already there is replaced whole, or
+        left as it was if saving fails.
+
+    Raises
+    ------
+    ModelError
+        If the suffix is another, or the file would be too large to load again.
 
     Examples
     --------
@@ -125,9 +184,8 @@ def save_model(model: Model, path: str | PathLike[str]) -> None:
     if path.suffix.lower() == ".toml":
         data = to_toml(model).encode()
     elif path.suffix.lower() == ".xlsx":
-        from amlib.practice.model_files.workbook_writer import (
-            to_workbook,
-        )  # openpyxl is slow to import
+        # openpyxl is slow to import.
+        from amlib.practice.model_files.workbook_writer import to_workbook
 
         data = to_workbook(model)
         Workbook(data, path.name)  # refuses one that is too large to load again

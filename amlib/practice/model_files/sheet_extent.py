@@ -14,23 +14,45 @@ _CAPTION = re.compile(r"(source|units?|notes?|出典|出所|単位|備考|注):"
 
 
 def is_filled(cell: Any) -> bool:
+    """Tell whether a cell holds more than spaces.
+
+    Parameters
+    ----------
+    cell : object
+
+    Returns
+    -------
+    bool
+    """
     return cell is not None and (not isinstance(cell, str) or tidy(cell) != "")
 
 
 def find_table(grid: Grid, of_numbers: bool) -> tuple[list[int], list[int]]:
-    """The table's rows and columns, headings and labels first; both empty if there is none.
+    """Find a sheet's table.
 
-    Only a table of numbers can be told from the captions and the columns of notes beside it.
+    Parameters
+    ----------
+    grid : list of list
+        The sheet's cells, row by row.
+    of_numbers : bool
+        Only a table of numbers can be told from the captions and columns of notes beside it.
+
+    Returns
+    -------
+    rows, columns : list of int
+        Counted from 0, with headings and labels first; both empty if there is no table.
     """
-    filled = [[c for c, cell in enumerate(row) if is_filled(cell)] for row in grid]
-    if of_numbers:
-        filled = [[] if _is_caption(row, used) else used for row, used in zip(grid, filled)]
+    filled = []  # the columns that each row uses
+    for row in grid:
+        used = [c for c, cell in enumerate(row) if is_filled(cell)]
+        filled.append([] if of_numbers and _is_caption(row, used) else used)
     # A title or a note fills one cell of its row; a row of the table fills more.
     wide = [r for r, used in enumerate(filled) if len(used) > 1]
     if not wide:
         return [], []
     left = min(filled[r][0] for r in wide)
-    top, bottom = _heading_row(filled, wide, left), wide[-1]
+    top = _heading_row(filled, wide, left)
+    bottom = wide[-1]
     while bottom + 1 < len(filled) and filled[bottom + 1]:  # labels with nothing beside them
         bottom += 1
 
@@ -43,6 +65,7 @@ def find_table(grid: Grid, of_numbers: bool) -> tuple[list[int], list[int]]:
 
 
 def _heading_row(filled: list[list[int]], wide: list[int], left: int) -> int:
+    """The row of the headings, given the rows that fill several cells and the labels' column."""
     top = next((r for r in wide if left + 1 in filled[r]), wide[0])
     # One heading beside an empty corner fills a single cell, just above the one column of values.
     values = filled[top][1:]
@@ -51,6 +74,7 @@ def _heading_row(filled: list[list[int]], wide: list[int], left: int) -> int:
 
 
 def _holds_values(column: list[Any], labels: set[str]) -> bool:
+    """Whether a column is the table's own, rather than sums or notes."""
     heading, *cells = column
     if not is_filled(heading):
         return any(number_in(cell) is not None for cell in cells)

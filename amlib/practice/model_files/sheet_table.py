@@ -23,10 +23,25 @@ class SheetTable:
     """The table on a sheet, wherever it starts. Titles, notes and sums round it are passed over.
 
     Row 0 holds the headings, and column 0 the labels.
+
+    Parameters
+    ----------
+    book : Workbook
+    title : str
+        Of the sheet.
+    field : str
+        What the sheet holds: "settings", or a field of `Model`.
+
+    Raises
+    ------
+    ModelError
+        If the sheet has no table with headings, labels and values.
     """
 
     def __init__(self, book: Workbook, title: str, field: str) -> None:
-        self.book, self.title, self.field = book, title, field
+        self.book = book
+        self.title = title
+        self.field = field
         self._grid = book.grid(title)
         of_numbers = field not in ("settings", *form.NAMES)
         self._rows, self._columns = find_table(self._grid, of_numbers)
@@ -48,27 +63,95 @@ class SheetTable:
         return len(self._columns) - 1
 
     def cell(self, row: int, column: int) -> Any:
+        """Get a cell's value.
+
+        Parameters
+        ----------
+        row, column : int
+            Counted from the headings and the labels, which are 0.
+
+        Returns
+        -------
+        object
+            None if it is empty.
+        """
         return self._grid[self._rows[row]][self._columns[column]]
 
     def text(self, row: int, column: int) -> str:
-        """A cell exactly as it was typed."""
-        return "" if (cell := self.cell(row, column)) is None else str(cell)
+        """Get a cell exactly as it was typed.
+
+        Parameters
+        ----------
+        row, column : int
+            Counted from the headings and the labels, which are 0.
+
+        Returns
+        -------
+        str
+        """
+        cell = self.cell(row, column)
+        return "" if cell is None else str(cell)
 
     def headings(self) -> list[str]:
+        """Get row 0, for matching.
+
+        Returns
+        -------
+        list of str
+            Each heading's `name_key`.
+        """
         return [name_key(self.cell(0, column)) for column in range(self.width + 1)]
 
     def place(self, row: int | None, column: int | None) -> str:
-        """The address of a cell, of a row if `column` is None, or of the sheet."""
+        """Give the address of a cell, a row or the sheet.
+
+        Parameters
+        ----------
+        row, column : int or None
+            With no column, the whole row; with no row, the sheet.
+
+        Returns
+        -------
+        str
+        """
         if row is not None and column is not None:
             return self.book.place(self.title, self._rows[row], self._columns[column])
         sheet = f"{self.book.name}, sheet {self.title!r}"
         return sheet if row is None else f"{sheet}, row {self._rows[row] + 1}"
 
     def error(self, row: int | None, column: int | None, problem: str) -> ModelError:
+        """Make an error that starts with an address.
+
+        Parameters
+        ----------
+        row, column : int or None
+            As for `place`.
+        problem : str
+
+        Returns
+        -------
+        ModelError
+        """
         return ModelError(f"{self.place(row, column)}: {problem}")
 
     def numbers(self, first_column: int = 1, empty: float | None = None) -> np.ndarray:
-        """The values. An empty cell or a dash stands for `empty`, if that is given."""
+        """Read the values under the headings.
+
+        Parameters
+        ----------
+        first_column : int
+        empty : float, optional
+            What an empty cell or a dash stands for. By default they are refused.
+
+        Returns
+        -------
+        ndarray, height × (width + 1 − first_column)
+
+        Raises
+        ------
+        ModelError
+            At the first cell that is not a number.
+        """
         columns = self._columns[first_column:]
         rows = [[self._grid[r][c] for c in columns] for r in self._rows[1:]]
         mark = decimal_mark(tidy(x) for row in rows for x in row if isinstance(x, str))
@@ -78,27 +161,39 @@ class SheetTable:
                 return empty
             if not is_filled(cell):
                 raise self.error(row, column, "the cell is empty. Type a number, 0 if need be.")
-            if (number := form.number_in(cell, mark)) is None:
+            number = form.number_in(cell, mark)
+            if number is None:
                 raise self.error(row, column, form.not_a_number(cell) + _ADVICE.get(self.field, ""))
             return number
 
-        return np.array(
-            [
-                [
-                    cell if isinstance(cell, int | float) else read(cell, r, c)
-                    for c, cell in enumerate(row, first_column)
-                ]
-                for r, row in enumerate(rows, 1)
-            ],
-            dtype=float,
-        )
+        for row, cells in enumerate(rows, 1):
+            for n, cell in enumerate(cells):
+                if not isinstance(cell, int | float):
+                    cells[n] = read(cell, row, first_column + n)
+        return np.array(rows, dtype=float)
 
     def check_labels(self, cells: Sequence[tuple[int, int]], names: list[str], why: str) -> None:
-        """Each label is its state's name or number, or empty. Any other may mean a wrong order."""
+        """Check that each label is its state's name or number, or empty.
+
+        Parameters
+        ----------
+        cells : list of (row, column)
+            Where the labels stand.
+        names : list of str
+            The states, in order.
+        why : str
+            What settled that order, for the message.
+
+        Raises
+        ------
+        ModelError
+            At any other label, which may mean a wrong order.
+        """
         keys = [label_key(name) or str(n) for n, name in enumerate(names, 1)]
         for n, (row, column) in enumerate(cells):
             key = label_key(self.cell(row, column))
-            if key not in ("", keys[n]) and (key != str(n + 1) or key in keys):
+            is_its_number = key == str(n + 1) and key not in keys
+            if key not in ("", keys[n]) and not is_its_number:
                 raise self.error(
                     row,
                     column,

@@ -20,7 +20,8 @@ _UNKNOWN = ("#n/a", "?", "nan")  # a failed look-up is not the same as no value
 _NOTES = re.compile("note|comment|memo")
 # How `Model` begins a message about one part of a field.
 _FIELD_AND_PLACE = re.compile(
-    r"(\w+)(?: economic state (\d+),)?(?: (row|entry) (\d+))?(?:, column (\d+))?"
+    r"\w+(?: economic state (?P<economy>\d+),)?(?: (?P<line>row|entry) (?P<row>\d+))?"
+    r"(?:, column (?P<column>\d+))?"
 )
 
 
@@ -46,14 +47,30 @@ class _States(NamedTuple):
         table.check_labels(cells, labels.in_words(self.names, self.size), why)
 
     def check_rows(self, table: SheetTable) -> None:
+        """Refuse a table whose rows are not these states."""
         self.check(table, [(r + 1, 0) for r in range(table.height)], "rows")
 
     def check_columns(self, table: SheetTable, first: int = 1) -> None:
+        """Refuse a table whose columns, from `first` on, are not these states."""
         self.check(table, [(0, c) for c in range(first, table.width + 1)], "columns")
 
 
 def from_workbook(book: Workbook) -> Model:
-    """The model in a workbook with a sheet for each table."""
+    """Read the model in a workbook with a sheet for each table.
+
+    Parameters
+    ----------
+    book : Workbook
+
+    Returns
+    -------
+    Model
+
+    Raises
+    ------
+    ModelError
+        If it is not a sound model. The message names the sheet and cell.
+    """
     settings = _table(book, "settings")
     assert settings is not None
     given, setting_rows = _settings(settings)
@@ -70,25 +87,39 @@ def from_workbook(book: Workbook) -> Model:
         field = str(error).split()[0]
         if field in tables:
             place = _place(tables[field], str(error))
+        elif field in setting_rows:
+            place = settings.place(setting_rows[field], 1)
         else:
-            place = settings.place(setting_rows[field], 1) if field in setting_rows else book.name
+            place = book.name
         raise ModelError(f"{place}: {error}") from None
 
 
 def other_sheets(book: Workbook) -> list[str]:
-    """The titles of the user's own sheets, which are no part of the model."""
+    """Find the user's own sheets, which are no part of the model.
+
+    Parameters
+    ----------
+    book : Workbook
+
+    Returns
+    -------
+    list of str
+        Their titles.
+    """
     ours = set(map(name_key, (*_REQUIRED, *_OPTIONAL, form.INSTRUCTIONS)))
     return [title for title in book.all_titles if name_key(title) not in ours]
 
 
 def _table(book: Workbook, field: str) -> SheetTable | None:
+    """The table of a field; None if its sheet is optional and missing."""
     titles = {name_key(title): title for title in book.all_titles}
     if name_key(field) in titles:
         return SheetTable(book, titles[name_key(field)], field)
     others = [name_key(title) for title in other_sheets(book) if not _NOTES.search(title.lower())]
-    for near in get_close_matches(name_key(field), others, n=1, cutoff=0.8):
+    near = get_close_matches(name_key(field), others, n=1, cutoff=0.8)
+    if near:
         raise ModelError(
-            f"{book.name}: a model has no sheet {titles[near]!r}. Did you mean {field!r}?"
+            f"{book.name}: a model has no sheet {titles[near[0]]!r}. Did you mean {field!r}?"
         )
     if field in _REQUIRED:
         raise ModelError(
@@ -101,8 +132,10 @@ def _table(book: Workbook, field: str) -> SheetTable | None:
 def _settings(table: SheetTable) -> tuple[dict[str, Any], dict[str, int]]:
     """The settings that have a value, and the row of each."""
     keys = [name_key(table.cell(row, 0)) for row in range(table.height + 1)]
-    if "format" in keys and table.text(row := keys.index("format"), 1):
-        form.check_format(table.cell(row, 1), table.place(row, 1))
+    if "format" in keys:
+        row = keys.index("format")
+        if table.text(row, 1):
+            form.check_format(table.cell(row, 1), table.place(row, 1))
     given: dict[str, Any] = {}
     rows: dict[str, int] = {}
     for row, key in enumerate(keys):
@@ -127,51 +160,28 @@ def _settings(table: SheetTable) -> tuple[dict[str, Any], dict[str, int]]:
 
 
 def _arrays(tables: dict[str, SheetTable]) -> dict[str, Any]:
-    benefit, cost, economy, wear = (tables[field] for field in form.TABLES)
+    """The tables and names as keywords for `Model`, once the sheets agree on the states."""
+    benefit = tables["benefit"]
+    cost = tables["cost"]
     arrays: dict[str, Any] = {}
-
-    if _is_sparse(economy):
-        arrays["economy"] = form.sparse_economy(economy.numbers(first_column=0))
-        size = arrays["economy"].shape[0]
-        if size != benefit.height:
-            problem = f"there are {benefit.height} rows, but {size} states on {economy.title!r}."
-            raise benefit.error(None, None, f"{problem} Give each economic state one row.")
-        economies = _states("economic state", benefit, 0, size, tables.get("economy_names"))
-    else:
-        economies = _states(
-            "economic state", economy, 0, economy.height, tables.get("economy_names")
-        )
-        economies.check_rows(economy)
-        economies.check_columns(economy)
-        arrays["economy"] = economy.numbers(empty=0)
-
-    stacked = _is_stacked(wear)
-    size = wear.width - 1 if stacked else wear.height
-    if stacked and wear.height != economies.size * size:
-        problem = f"the table needs {economies.size} × {size} rows, but has {wear.height}."
-        raise wear.error(None, None, f"{problem} Give each economic state every condition.")
-    conditions = _states("condition", wear, stacked, size, tables.get("condition_names"))
-    conditions.check_columns(wear, first=1 + stacked)
-    for top in range(1, wear.height + 1, size):
-        conditions.check(wear, [(top + j, stacked) for j in range(size)], "rows")
-    for j in range(size if stacked else 0):
-        economies.check(wear, [(top + j, 0) for top in range(1, wear.height + 1, size)], "rows")
-    chances = wear.numbers(first_column=1 + stacked, empty=0)
-    arrays["deterioration"] = chances.reshape(-1, size, size) if stacked else chances
+    economies, arrays["economy"] = _economy(tables)
+    conditions, arrays["deterioration"] = _deterioration(tables, economies)
 
     conditions.check_rows(cost)
     conditions.check_columns(cost)
     arrays["cost"] = cost.numbers(empty=np.inf)
 
     economies.check_rows(benefit)
-    only_condition = label_key(labels.in_words(conditions.names, size)[0]) if size == 1 else None
-    if benefit.width > 1 or label_key(benefit.cell(0, 1)) == only_condition:
+    # One column is by condition only if there is one condition, and it heads the column.
+    condition_keys = list(map(label_key, labels.in_words(conditions.names, conditions.size)))
+    if benefit.width > 1 or condition_keys == [label_key(benefit.cell(0, 1))]:
         conditions.check_columns(benefit)
         arrays["benefit"] = benefit.numbers()
     else:
         arrays["benefit"] = benefit.numbers()[:, 0]
 
-    if theta := tables.get("theta"):
+    if "theta" in tables:
+        theta = tables["theta"]
         economies.check_rows(theta)
         if theta.width > 1:
             raise theta.error(0, 2, "theta takes one column of values. Delete the others.")
@@ -179,12 +189,52 @@ def _arrays(tables: dict[str, SheetTable]) -> dict[str, Any]:
     return arrays | {"economy_names": economies.names, "condition_names": conditions.names}
 
 
+def _economy(tables: dict[str, SheetTable]) -> tuple[_States, Any]:
+    """The economic states, and π."""
+    table = tables["economy"]
+    listed = tables.get("economy_names")
+    if not _is_sparse(table):
+        economies = _states("economic state", table, 0, table.height, listed)
+        economies.check_rows(table)
+        economies.check_columns(table)
+        return economies, table.numbers(empty=0)
+    economy = form.sparse_economy(table.numbers(first_column=0))
+    size = economy.shape[0]
+    benefit = tables["benefit"]
+    if size != benefit.height:
+        problem = f"there are {benefit.height} rows, but {size} states on {table.title!r}."
+        raise benefit.error(None, None, f"{problem} Give each economic state one row.")
+    return _states("economic state", benefit, 0, size, listed), economy
+
+
+def _deterioration(tables: dict[str, SheetTable], economies: _States) -> tuple[_States, Any]:
+    """The conditions, and P: K×K, or M×K×K if the sheet stacks a table for each economic state."""
+    table = tables["deterioration"]
+    column = _condition_column(table)
+    stacked = column > 0
+    size = table.width - 1 if stacked else table.height
+    if stacked and table.height != economies.size * size:
+        problem = f"the table needs {economies.size} × {size} rows, but has {table.height}."
+        raise table.error(None, None, f"{problem} Give each economic state every condition.")
+    conditions = _states("condition", table, column, size, tables.get("condition_names"))
+    conditions.check_columns(table, first=column + 1)
+    tops = range(1, table.height + 1, size)
+    for top in tops:
+        conditions.check(table, [(top + j, column) for j in range(size)], "rows")
+    if not stacked:
+        return conditions, table.numbers(empty=0)
+    for j in range(size):
+        economies.check(table, [(top + j, 0) for top in tops], "rows")
+    return conditions, table.numbers(first_column=2, empty=0).reshape(-1, size, size)
+
+
 def _is_sparse(table: SheetTable) -> bool:
+    """Whether a table lists the entries of π one to a row."""
     return table.headings() == ["from", "to", "probability"]
 
 
-def _is_stacked(table: SheetTable) -> int:
-    """1 if there is a second column of labels, for wear by economic state. Else 0."""
+def _condition_column(table: SheetTable) -> int:
+    """The column of labels that names the conditions: 1 for wear by economic state, else 0."""
     return int(table.width > 1 and table.headings()[:2] == ["economicstate", "condition"])
 
 
@@ -193,7 +243,8 @@ def _states(
 ) -> _States:
     """Names from a sheet of their own if there is one, else from the labels down `table`."""
     if listed is not None:
-        rows, columns = range(1, listed.height + 1), range(1, listed.width + 1)
+        rows = range(1, listed.height + 1)
+        columns = range(1, listed.width + 1)
         if listed.headings() == ["state", "name"]:
             names: Any = tuple(listed.text(row, 1) for row in rows)
         else:
@@ -203,18 +254,21 @@ def _states(
     names = tuple(table.text(row + 1, column) for row in range(size))
     if all(label_key(name) in ("", str(n)) for n, name in enumerate(names, 1)):
         return _States(kind, size, None, table.title)
-    seen = {""}
+    taken = {""}
     for row, name in enumerate(names, 1):
-        if name in seen:
+        if name in taken:
             raise table.error(row, column, f"each {kind} needs a name or number of its own.")
-        seen.add(name)
+        taken.add(name)
     return _States(kind, size, names, table.title)
 
 
 def _place(table: SheetTable, message: str) -> str:
     """The cell or row that one of `Model`'s messages is about."""
-    found = _FIELD_AND_PLACE.match(message)
-    if not found or not found[4] or (_is_sparse(table) and found[3] == "row"):
+    match = _FIELD_AND_PLACE.match(message)
+    if not match or not match["row"] or (_is_sparse(table) and match["line"] == "row"):
         return table.place(None, None)
-    row = (int(found[2] or 1) - 1) * (table.width - 1) + int(found[4])
-    return table.place(row, int(found[5]) + _is_stacked(table) if found[5] else None)
+    tables_above = int(match["economy"] or 1) - 1
+    row = tables_above * (table.width - 1) + int(match["row"])
+    if not match["column"]:
+        return table.place(row, None)
+    return table.place(row, _condition_column(table) + int(match["column"]))

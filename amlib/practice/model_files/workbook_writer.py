@@ -36,16 +36,32 @@ _INSTRUCTIONS = [
     "Sheets of your own, and a column headed Sum or Notes beside a table, are passed over.",
 ]
 _SUMS_TO_ONE = "Each row sums to 1. An empty cell is 0."
-_BOLD, _TITLE = Font("Calibri", 11, bold=True), Font("Calibri", 14, bold=True)
+_BOLD = Font("Calibri", 11, bold=True)
+_TITLE = Font("Calibri", 14, bold=True)
 _GREY = Font("Calibri", 11, color="595959")
 _SHADE = PatternFill("solid", fgColor="DDE6F0")
-_LEFT, _RIGHT = Alignment(horizontal="left"), Alignment(horizontal="right")
+_LEFT = Alignment(horizontal="left")
+_RIGHT = Alignment(horizontal="right")
 # Past this width, zeros and dashes are left empty: they would be most of the file.
 _WIDE = 30
 _MAX_ROWS = 1_000_000
+_SETTINGS_WIDTHS = (12, 24, 90)
 
 
 class Sheet(NamedTuple):
+    """What to write on one sheet.
+
+    Attributes
+    ----------
+    title : str
+    notes : (str, str)
+        What the table means, and how to fill it in.
+    headings : list
+    rows : list of list
+    label_columns : int
+        How many columns at the left are labels.
+    """
+
     title: str
     notes: tuple[str, str]
     headings: list[Any]
@@ -54,11 +70,27 @@ class Sheet(NamedTuple):
 
 
 def to_workbook(model: Model) -> bytes:
-    """The bytes of an .xlsx file: instructions, settings, and a sheet for each table."""
+    """Write a model as instructions, settings, and a sheet for each table.
+
+    Parameters
+    ----------
+    model : Model
+
+    Returns
+    -------
+    bytes
+        An .xlsx file.
+
+    Raises
+    ------
+    ModelError
+        If a table is too large for a sheet.
+    """
     for field in form.TABLES:
         table = getattr(model, field)
         if sparse.issparse(table):
-            rows, columns = table.nnz, 3
+            columns = 3
+            rows = table.nnz
         else:
             columns = table.shape[-1] if table.ndim > 1 else 1
             rows = table.size // columns
@@ -68,7 +100,21 @@ def to_workbook(model: Model) -> bytes:
 
 
 def workbook_of(sheets: list[Sheet], instructions: list[str], lang: str = "en") -> bytes:
-    """The bytes of an .xlsx file with these sheets, after one of instructions."""
+    """Write some sheets, after one of instructions.
+
+    Parameters
+    ----------
+    sheets : list of Sheet
+    instructions : list of str
+        One line each.
+    lang : {"en", "ja"}
+        Of the title.
+
+    Returns
+    -------
+    bytes
+        An .xlsx file.
+    """
     book = Workbook(write_only=True)
     book.properties.creator = "amlib"
     first = book.create_sheet(form.INSTRUCTIONS)
@@ -86,9 +132,20 @@ def workbook_of(sheets: list[Sheet], instructions: list[str], lang: str = "en") 
 
 
 def sheets_of(model: Model) -> Iterator[Sheet]:
-    """The settings, and then each table."""
-    notes, (m, k) = form.EXPLANATIONS, model.shape
-    economies, conditions = _labels(model.economy_names, m), _labels(model.condition_names, k)
+    """Lay a model out.
+
+    Parameters
+    ----------
+    model : Model
+
+    Returns
+    -------
+    iterator of Sheet
+        The settings, and then each table.
+    """
+    notes = form.EXPLANATIONS
+    economies = _labels(model.economy_names, model.shape[0])
+    conditions = _labels(model.condition_names, model.shape[1])
     one_theta = not isinstance(model.theta, np.ndarray)
     theta_note = "Empty if there is no other use." if one_theta else "See the sheet theta."
     settings: list[list[Any]] = [
@@ -118,13 +175,15 @@ def sheets_of(model: Model) -> Iterator[Sheet]:
         rows = list(map(list, form.sparse_entries(model.economy)))
         yield Sheet("economy", intro, ["from", "to", "probability"], rows, 0)
     else:
-        intro, rows = (notes["economy"], _SUMS_TO_ONE), _rows(economies, model.economy, 0)
+        intro = (notes["economy"], _SUMS_TO_ONE)
+        rows = _rows(economies, model.economy, 0)
         yield Sheet("economy", intro, ["this period ↓  next →", *economies], rows)
 
     intro = (notes["deterioration"], _SUMS_TO_ONE)
     if model.deterioration.ndim == 3:
-        tables = zip(economies, model.deterioration)
-        rows = [[state, *row] for state, table in tables for row in _rows(conditions, table, 0)]
+        rows = []
+        for state, table in zip(economies, model.deterioration):
+            rows += [[state, *row] for row in _rows(conditions, table, 0)]
         yield Sheet("deterioration", intro, ["economic state", "condition", *conditions], rows, 2)
     else:
         rows = _rows(conditions, model.deterioration, 0)
@@ -143,12 +202,13 @@ def sheets_of(model: Model) -> Iterator[Sheet]:
 
 
 def _can_be_labels(names: tuple[str, ...]) -> bool:
-    """Names like "1", "2" or "" would be read back as no names at all."""
+    """Whether names can stand beside a table: "1", "2" or "" would be read back as no names."""
     keys = [label_key(name) for name in names]
     return "" not in keys and keys != [str(n + 1) for n in range(len(keys))]
 
 
 def _labels(names: labels.Names, size: int) -> list[Any]:
+    """Each state's name, or its number from 1 if it has none."""
     words = enumerate(labels.in_words(names, size), 1)
     return [n if names is None or not label_key(word) else word for n, word in words]
 
@@ -157,63 +217,82 @@ def _rows(names: list[Any], table: Any, usual: Any = None, shown: Any = 0) -> li
     """Labelled rows, with `shown` in place of the `usual` value."""
     values = table.reshape(len(names), -1)
     filler = None if values.shape[1] > _WIDE else shown
-    return [
+    rows = []
+    for name, (first, *others) in zip(names, values.tolist()):
         # A first value is always written, so that the row is not taken for a note.
-        [name, *((filler if c else shown) if x == usual else x for c, x in enumerate(row))]
-        for name, row in zip(names, values.tolist())
-    ]
+        row = [name, shown if first == usual else first]
+        rows.append(row + [filler if value == usual else value for value in others])
+    return rows
 
 
-def _write(page: Any, sheet: Sheet) -> None:
+def _write(worksheet: Any, sheet: Sheet) -> None:
+    """Write a sheet's notes, and under them its table with shaded headings and labels."""
     is_settings = sheet.title == "settings"
     for c, heading in enumerate(sheet.headings):
         width = max(10, len(str(heading)) + 2)
         if c < sheet.label_columns:
             width = max(width, *(len(str(row[c])) + 2 for row in sheet.rows))
-        page.column_dimensions[column_letter(c)].width = (
-            (12, 24, 90)[c] if is_settings else min(width, 45)
-        )
-    page.freeze_panes = "A5"
-    page.append([_cell(page, sheet.notes[0], font=_BOLD)])
-    page.append([_cell(page, sheet.notes[1], font=_GREY)])
-    page.append([])
+        width = _SETTINGS_WIDTHS[c] if is_settings else min(width, 45)
+        worksheet.column_dimensions[column_letter(c)].width = width
+    worksheet.freeze_panes = "A5"
+    worksheet.append([_cell(worksheet, sheet.notes[0], font=_BOLD)])
+    worksheet.append([_cell(worksheet, sheet.notes[1], font=_GREY)])
+    worksheet.append([])
 
     def shaded(values: Iterable[Any], alignment: Alignment) -> list[Any]:
-        return [_cell(page, x, font=_BOLD, fill=_SHADE, alignment=alignment) for x in values]
+        return [_cell(worksheet, x, font=_BOLD, fill=_SHADE, alignment=alignment) for x in values]
 
     split = len(sheet.headings) if is_settings else sheet.label_columns
-    page.append(shaded(sheet.headings[:split], _LEFT) + shaded(sheet.headings[split:], _RIGHT))
+    worksheet.append(shaded(sheet.headings[:split], _LEFT) + shaded(sheet.headings[split:], _RIGHT))
     for row in sheet.rows:
-        names, values = row[: sheet.label_columns], row[sheet.label_columns :]
+        names = row[: sheet.label_columns]
+        values = row[sheet.label_columns :]
         if is_settings:
-            cells = [_cell(page, values[0], alignment=_LEFT), _cell(page, values[1], font=_GREY)]
+            cells = [
+                _cell(worksheet, values[0], alignment=_LEFT),
+                _cell(worksheet, values[1], font=_GREY),
+            ]
         else:
-            cells = [_value(page, value) for value in values]
-        page.append(shaded(names, _LEFT) + cells)
+            cells = [_value(worksheet, value) for value in values]
+        worksheet.append(shaded(names, _LEFT) + cells)
 
 
-def _value(page: Any, value: Any) -> Any:
+def _value(worksheet: Any, value: Any) -> Any:
+    """The cell of a value, or None. A dash is set to the right, like the numbers."""
     if value is None:
         return None
-    return _cell(page, value, alignment=_RIGHT) if isinstance(value, str) else _cell(page, value)
+    return (
+        _cell(worksheet, value, alignment=_RIGHT)
+        if isinstance(value, str)
+        else _cell(worksheet, value)
+    )
 
 
 def escaped(text: str) -> str:
-    """Text with the characters that XML forbids spelt as a workbook spells them."""
+    """Spell the characters that XML forbids as a workbook spells them.
+
+    Parameters
+    ----------
+    text : str
+
+    Returns
+    -------
+    str
+    """
     unsafe = r"[\x00-\x08\x0b-\x1f\ufffe\uffff]|_(?=x00[0-9A-F]{2}_)"
-    return re.sub(unsafe, lambda found: f"_x{ord(found[0]):04X}_", text)
+    return re.sub(unsafe, lambda match: f"_x{ord(match[0]):04X}_", text)
 
 
-def _cell(page: Any, value: Any, **style: Any) -> Any:
+def _cell(worksheet: Any, value: Any, **style: Any) -> Any:
     """A cell that holds just this value: text is never a formula, and numbers keep every digit."""
     if isinstance(value, str):
-        cell = WriteOnlyCell(page, escaped(value) or None)
+        cell = WriteOnlyCell(worksheet, escaped(value) or None)
         cell.data_type = "s"
         if value.startswith(("=", "+", "@")):
             cell.quotePrefix = True  # and stays text when it is edited
     else:
         # openpyxl would round a float to 16 digits, but writes this text as it stands.
-        cell = WriteOnlyCell(page, None if value is None else repr(value))
+        cell = WriteOnlyCell(worksheet, None if value is None else repr(value))
         cell.data_type = "n"
     for attribute, setting in style.items():
         setattr(cell, attribute, setting)

@@ -1,6 +1,6 @@
 """A model from `with_forecast`: this period's states, and how the advice changes after them."""
 
-from itertools import groupby
+from itertools import pairwise
 
 import numpy as np
 import pandas as pd
@@ -8,33 +8,58 @@ import pandas as pd
 from amlib import labels
 from amlib.model import Model
 from amlib.practice.extensions import forecast_periods
-from amlib.practice.report.wording import States, pick, span
+from amlib.practice.report.catalogue import translate
+from amlib.practice.report.wording import States, span
 
 
 def present_economies(model: Model, lang: str = "en") -> States:
-    """The economic states of period 1, which come first; all of them if there is no forecast."""
-    count, names = forecast_periods(model), model.economy_names
-    size = model.shape[0] // count
-    if count > 1 and isinstance(names, pd.MultiIndex):
-        names = _plain(names[:size].droplevel(0))
-    return States(pick(lang, "economic state", "経済状態"), names, size, lang)
+    """Find the economic states of period 1, which come first.
+
+    Parameters
+    ----------
+    model : Model
+    lang : {"en", "ja"}
+
+    Returns
+    -------
+    States
+        All of the model's, if it has no forecast.
+    """
+    periods = forecast_periods(model)
+    size = model.shape[0] // periods
+    names = model.economy_names
+    if periods > 1 and isinstance(names, pd.MultiIndex):
+        names = _as_names(names[:size].droplevel(0))
+    return States(translate(lang, "economic state"), names, size, lang)
 
 
-def spells(actions: np.ndarray, lang: str) -> tuple[list[int], list[str]]:
-    """Where each run of periods with the same row of actions starts, and its periods in words."""
-    starts, words = [], []
-    for _, run in groupby(range(len(actions)), key=lambda t: tuple(actions[t])):
-        first, *others = run
-        last = others[-1] if others else first
-        starts.append(first)
-        if last == len(actions) - 1:
-            words.append(pick(lang, f"{first + 1} and after", f"{first + 1} 以降"))
-        else:
-            words.append(span(first + 1, last + 1, lang) if others else str(first + 1))
-    return starts, words
+def runs_of_periods(policy: np.ndarray, lang: str) -> dict[int, str]:
+    """Group consecutive periods that have the same actions.
+
+    Parameters
+    ----------
+    policy : ndarray, T×K
+        The action in each period and condition.
+    lang : {"en", "ja"}
+
+    Returns
+    -------
+    dict
+        By the first period of each run, counted from 0: its periods in words, such as '3 to 5'.
+    """
+    changes = (policy[1:] != policy[:-1]).any(axis=1)
+    starts = [0, *np.flatnonzero(changes) + 1]
+    runs = {}
+    for start, stop in pairwise(starts):
+        runs[start] = span(start + 1, stop, lang) if stop > start + 1 else str(stop)
+    runs[starts[-1]] = translate(lang, "{period} and after", period=starts[-1] + 1)
+    return runs
 
 
-def _plain(names: pd.Index) -> labels.Names:
-    if isinstance(names, pd.MultiIndex):
-        return names
-    return None if list(names) == list(range(1, len(names) + 1)) else tuple(map(str, names))
+def _as_names(index: pd.Index) -> labels.Names:
+    """An index as a model's names: None if it only counts from 1."""
+    if isinstance(index, pd.MultiIndex):
+        return index
+    if list(index) == list(range(1, len(index) + 1)):
+        return None
+    return tuple(map(str, index))

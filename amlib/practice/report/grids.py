@@ -2,108 +2,178 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from amlib.practice.report.wording import Money, States, pick
+from amlib.practice.report.catalogue import translate
+from amlib.practice.report.wording import Money, States
 
 MOST_COLUMNS = 12
 MOST_CELLS = 4_000
-_OPEN_ROWS = 30
+_MOST_UNFOLDED_ROWS = 30
 _SHADES = 5
 
 
-@dataclass(frozen=True)
-class Cell:
+class Cell(NamedTuple):
+    """One cell of a table.
+
+    Attributes
+    ----------
+    text : str
+    classes : str
+        Of the style sheet.
+    below : str
+        A second line.
+    """
+
     text: str
-    look: str = ""  # classes of the style sheet
+    classes: str = ""
     below: str = ""
 
 
-@dataclass(frozen=True)
 class Grid:
-    caption: str
-    down: str
-    across: str
-    columns: list[str]
-    rows: list[tuple[str, list[Cell]]]
-    thinned: bool
+    """A table with states down and across.
 
-    @property
-    def folded(self) -> bool:
-        return self.thinned or len(self.rows) > _OPEN_ROWS
+    Parameters
+    ----------
+    down, across : States
+    cell : callable
+        Gives the `Cell` of a row and a column, each counted from 0.
+    here : (row, column), optional
+        The cell that is outlined, and never thinned away.
+    most_rows : int
 
+    Attributes
+    ----------
+    columns : list of str
+        The headings.
+    rows : list of (str, list of Cell)
+        Each row's label and cells.
+    thinned, folded : bool
+        Whether some states are left out, and whether the table is closed at first.
+    """
 
-def grid(
-    caption: str,
-    down: States,
-    across: States,
-    cell: Callable[[int, int], Cell],
-    here: tuple[int, int] | None = None,
-    *,
-    most_rows: int = MOST_CELLS,
-) -> Grid:
-    """The table of `cell(row, column)`. The cell `here` is outlined, and never thinned away."""
-    columns = _spread(across.size, MOST_COLUMNS, here and here[1])
-    rows = _spread(down.size, min(most_rows, MOST_CELLS // len(columns)), here and here[0])
+    def __init__(
+        self,
+        down: States,
+        across: States,
+        cell: Callable[[int, int], Cell],
+        here: tuple[int, int] | None = None,
+        most_rows: int = MOST_CELLS,
+    ) -> None:
+        here_row, here_column = here or (None, None)
+        columns = even_spread(across.size, MOST_COLUMNS, here_column)
+        rows = even_spread(down.size, min(most_rows, MOST_CELLS // len(columns)), here_row)
 
-    def marked(row: int, column: int) -> Cell:
-        made = cell(row, column)
-        return Cell(made.text, f"{made.look} here", made.below) if (row, column) == here else made
+        def marked(row: int, column: int) -> Cell:
+            plain = cell(row, column)
+            if (row, column) == here:
+                return plain._replace(classes=f"{plain.classes} here")
+            return plain
 
-    return Grid(
-        caption,
-        down.noun,
-        across.noun,
-        [across.words[column] for column in columns],
-        [(down.words[row], [marked(row, column) for column in columns]) for row in rows],
-        thinned=len(rows) < down.size or len(columns) < across.size,
-    )
+        self.down = down.noun
+        self.across = across.noun
+        self.columns = [across.words[column] for column in columns]
+        self.rows = [(down.words[row], [marked(row, column) for column in columns]) for row in rows]
+        self.thinned = len(rows) < down.size or len(columns) < across.size
+        self.folded = self.thinned or len(rows) > _MOST_UNFOLDED_ROWS
 
 
 @dataclass(frozen=True)
 class StateGrids:
-    """Tables with a cell for each state (m, j), in which the state `here` is outlined."""
+    """Makes tables with a cell for each state (m, j) of this period.
+
+    Parameters
+    ----------
+    economies, conditions : States
+    here : (m, j)
+        The state to outline, counted from 0.
+    money : Money
+    """
 
     economies: States
-    wear: States
+    conditions: States
     here: tuple[int, int]
     money: Money
 
-    def of_cells(self, caption: str, cell: Callable[[int, int], Cell]) -> Grid:
-        """Laid out as the paper does, m across, unless the economic states are many."""
-        if self.economies.size > max(MOST_COLUMNS // 2, self.wear.size):
-            return grid(caption, self.economies, self.wear, cell, self.here)
-        return grid(caption, self.wear, self.economies, lambda j, m: cell(m, j), self.here[::-1])
+    def of_cells(self, cell: Callable[[int, int], Cell]) -> Grid:
+        """Lay cells out as the paper does, with m across, unless the economic states are many.
 
-    def shaded(self, caption: str, table: np.ndarray, text: Callable[[float], str]) -> Grid:
-        looks = _shades(table[: self.economies.size])
-        return self.of_cells(caption, lambda m, j: Cell(text(table[m, j]), looks[m, j]))
+        Parameters
+        ----------
+        cell : callable
+            Gives the `Cell` of m and j, each counted from 0.
 
-    def of_money(self, caption: str, table: np.ndarray) -> Grid:
-        return self.shaded(self.money.caption(caption), table, self.money.bare)
+        Returns
+        -------
+        Grid
+        """
+        if self.economies.size > max(MOST_COLUMNS // 2, self.conditions.size):
+            return Grid(self.economies, self.conditions, cell, self.here)
+        return Grid(self.conditions, self.economies, lambda j, m: cell(m, j), self.here[::-1])
 
-    def of_intervals(self, name: str, low: pd.DataFrame, high: pd.DataFrame) -> Grid:
-        lang = self.money.lang
+    def shaded(self, table: np.ndarray, text: Callable[[float], str]) -> Grid:
+        """Lay numbers out, with the larger ones darker.
+
+        Parameters
+        ----------
+        table : ndarray, M×K
+            Infinite entries take the lightest or darkest shade.
+        text : callable
+            Writes one number.
+
+        Returns
+        -------
+        Grid
+        """
+        finite = table[np.isfinite(table)]
+        low, width = (finite.min(), np.ptp(finite)) if finite.size else (0, 0)
+        shares = np.nan_to_num((table - low) / (width or 1)).clip(0, 1)
+        shades = (shares * (_SHADES - 1)).round().astype(int)
+        return self.of_cells(lambda m, j: Cell(text(table[m, j]), f"shade{shades[m, j]}"))
+
+    def of_intervals(self, low: pd.DataFrame, high: pd.DataFrame) -> Grid:
+        """Lay intervals out, as one number where both ends look the same.
+
+        Parameters
+        ----------
+        low, high : DataFrame, M×K
+            In the model's unit of money.
+
+        Returns
+        -------
+        Grid
+        """
 
         def cell(m: int, j: int) -> Cell:
-            start, end = (self.money.bare(table.iat[m, j]) for table in (low, high))
-            return Cell(start, below="" if start == end else pick(lang, f"to {end}", f"〜{end}"))
+            start = self.money.bare(low.iat[m, j])
+            end = self.money.bare(high.iat[m, j])
+            if start == end:
+                return Cell(start)
+            return Cell(start, below=translate(self.money.lang, "to {end}", end=end))
 
-        caption = pick(lang, f"95% interval of the {name}", f"{name}の 95% 区間")
-        return self.of_cells(self.money.caption(caption), cell)
-
-
-def _shades(table: np.ndarray) -> np.ndarray:
-    """For each entry a class from shade0 (least) up. Infinite entries take the ends."""
-    finite = table[np.isfinite(table)]
-    low, span = (finite.min(), np.ptp(finite)) if finite.size else (0, 0)
-    steps = np.nan_to_num((table - low) / (span or 1)).clip(0, 1) * (_SHADES - 1)
-    return np.array([f"shade{n}" for n in range(_SHADES)], object)[steps.round().astype(int)]
+        return self.of_cells(cell)
 
 
-def _spread(size: int, most: int, keep: int | None) -> list[int]:
+def even_spread(size: int, most: int, keep: int | None = None) -> list[int]:
+    """Choose evenly spaced states to show.
+
+    Parameters
+    ----------
+    size : int
+        How many there are.
+    most : int
+        How many can be shown.
+    keep : int, optional
+        A position that takes the place of its nearest.
+
+    Returns
+    -------
+    list of int
+        Positions, counted from 0.
+    """
     shown = np.linspace(0, size - 1, min(size, most)).round().astype(int)
     if keep is not None:
         shown[np.abs(shown - keep).argmin()] = keep

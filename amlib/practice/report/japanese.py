@@ -1,4 +1,8 @@
-"""The library's own messages, which are English, as a Japanese page shows them."""
+"""The library's own warnings, which are English, as a Japanese page shows them.
+
+A warning arrives finished, often from a file that an earlier fit wrote. So it cannot be looked up
+in the catalogue, and is recognised by a pattern instead.
+"""
 
 import re
 
@@ -196,10 +200,23 @@ _MESSAGES = {
 
 
 def translated(message: str, lang: str) -> str:
-    """`message` in the page's language. One that is not known here is kept whole, not dropped."""
+    """Put one of the library's warnings into the page's language.
+
+    Parameters
+    ----------
+    message : str
+        In English.
+    lang : {"en", "ja"}
+
+    Returns
+    -------
+    str
+        A message that is not known here is kept whole, not dropped.
+    """
     if lang == "ja":
         for pattern, japanese in _MESSAGES.items():
-            if found := re.fullmatch(pattern, message, re.DOTALL):
-                parts = (_TABLES.get(part) or translated(part, lang) for part in found.groups())
+            match = re.fullmatch(pattern, message, re.DOTALL)
+            if match:
+                parts = (_TABLES.get(part) or translated(part, lang) for part in match.groups())
                 return japanese.format(*parts)
     return message

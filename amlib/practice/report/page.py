@@ -8,7 +8,6 @@ from typing import Any
 from amlib.errors import ModelError
 from amlib.model import Model, require_model
 from amlib.practice.tables.disk import as_path, write_atomically
-from amlib.version import __version__
 
 # Every report starts with these very bytes, now and in later versions. No other file is replaced.
 SIGNATURE = "<!doctype html><!-- amlib report, format "
@@ -31,7 +30,8 @@ def write_report(
 
     Parameters
     ----------
-    path
+    model : Model
+    path : str or Path
         A name ending in .html. An earlier report there is replaced; any other file is refused.
     state : (m, j), optional
         The state that the facility is in now, as numbers from 1 or as names. Without it, the
@@ -44,6 +44,11 @@ def write_report(
     lang : {"en", "ja"}
         The language of every sentence and figure. Your own names and notes stay as they are.
 
+    Raises
+    ------
+    ModelError
+        If `path` is some other file, or the state, the draws or the language cannot be used.
+
     Examples
     --------
     >>> import amlib, pathlib, tempfile
@@ -53,18 +58,35 @@ def write_report(
     ...     "Repair to condition 1" in page.read_text(encoding="utf-8")
     True
     """
+    # These load Jinja and the estimators, which the command line does not need in order to start.
+    from amlib.practice.report.findings import Findings
+    from amlib.practice.report.templating import render
+
     require_model(model, "write_report")
     if lang not in LANGUAGES:
         raise ModelError(f"lang is {lang!r}. Give 'en' or 'ja'.")
     path = as_path(path, "path")
     _check_target(path)
     draws = {"deterioration": deterioration, "economy": economy, "demand": demand}
-    page = _render(model, state, draws, [notes] if isinstance(notes, str) else notes, lang)
+    if isinstance(notes, str):
+        notes = [notes]
+    found = Findings(model, state, draws, lang)
+    body = render(
+        "report.html",
+        lang,
+        model=model,
+        found=found,
+        here=found.here,
+        money=found.money,
+        notes=notes,
+    )
+    page = f"{SIGNATURE}{FORMAT} -->\n{body}\n"
     _check_target(path)  # again, as a large model takes a while
     write_atomically(path, page.encode(errors="replace"))
 
 
 def _check_target(path: Path) -> None:
+    """Refuse a name that is not a web page's, and a file that is not an earlier report."""
     if path.suffix.lower() not in (".html", ".htm"):
         raise ModelError(f"The report is a web page, so its name must end in .html, unlike {path}.")
     if path.is_file():
@@ -76,23 +98,3 @@ def _check_target(path: Path) -> None:
             f"{path} exists and is not an amlib report, so it was left alone. "
             "Choose another name for the report (--out)."
         )
-
-
-def _render(
-    model: Model, state: Any, draws: dict[str, Any], notes: Sequence[str], lang: str
-) -> str:
-    from amlib.practice.report.findings import Findings
-    from amlib.practice.report.templating import render
-
-    found = Findings(model, state, draws, lang)
-    body = render(
-        f"report.{lang}.html",
-        lang,
-        model=model,
-        found=found,
-        here=found.here,
-        money=found.money,
-        notes=notes,
-        version=__version__,
-    )
-    return f"{SIGNATURE}{FORMAT} -->\n{body}\n"

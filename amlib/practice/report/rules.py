@@ -1,7 +1,8 @@
 """A policy as a few rules in words."""
 
 from collections import defaultdict
-from dataclasses import dataclass
+from collections.abc import Hashable, Iterable
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -9,123 +10,230 @@ import pandas as pd
 from amlib import labels
 from amlib.fields import Flags, Ints
 from amlib.model import Model
-from amlib.practice.report.wording import States, pick
+from amlib.practice.report.catalogue import translate
+from amlib.practice.report.wording import States
 from amlib.solvers.solution import ACTION_KINDS, action_kinds
 
 _MOST_LETTERS = 4_000  # about two printed pages of rules
 _MOST_RULES = 30
 
 
-@dataclass(frozen=True)
-class Rule:
-    """What to do in some conditions: (kind of action, action, economic states) for each case."""
+class Action(NamedTuple):
+    """An action as the page shows it.
 
+    Attributes
+    ----------
+    kind : {"convert", "leave", "repair"}
+    words : str
+        Such as 'Repair to condition 1'.
+    """
+
+    kind: str
+    words: str
+
+
+class Rule(NamedTuple):
+    """What to do in some conditions, or to one part.
+
+    Attributes
+    ----------
+    subject : str
+        The conditions, or the part.
+    cases : dict
+        For each `Action`, the states in which to take it, in words.
+    """
+
+    subject: str
+    cases: dict[Action, str]
+
+
+class Irregularity(NamedTuple):
+    """Conditions in which conversion is not at the lowest levels of demand.
+
+    Attributes
+    ----------
+    shape : {"high", "middle", "scattered"}
+        Where the economic states that convert lie.
+    conditions, economies : str
+        In words.
+    """
+
+    shape: str
     conditions: str
-    cases: list[tuple[str, str, str]]
+    economies: str
 
 
 def kinds_of(policy: Ints) -> np.ndarray:
-    """An M×K array of "convert", "leave" or "repair"."""
+    """Name the kind of each action.
+
+    Parameters
+    ----------
+    policy : ndarray, M×K
+        0 to convert, else the condition after repair.
+
+    Returns
+    -------
+    ndarray, M×K
+        "convert", "leave" or "repair".
+    """
     return np.array(ACTION_KINDS, dtype=object)[action_kinds(policy)]
 
 
-def orders(model: Model, policy: Ints, lang: str = "en") -> np.ndarray:
-    """An M×K array of 'Convert the site', 'Do nothing' or 'Repair to condition 1'."""
-    conditions = model.shape[1]
-    codes, where = np.unique(policy * conditions + np.arange(conditions), return_inverse=True)
-    words = labels.in_words(model.condition_names, conditions)
-    texts = [
-        _order(model, words, code % conditions, code // conditions - 1, lang) for code in codes
-    ]
-    return np.array(texts, object)[where].reshape(policy.shape)
+def policy_in_words(model: Model, policy: Ints, lang: str = "en") -> np.ndarray:
+    """Word each action.
+
+    Parameters
+    ----------
+    model : Model
+    policy : ndarray, M×K
+        0 to convert, else the condition after repair.
+    lang : {"en", "ja"}
+
+    Returns
+    -------
+    ndarray, M×K
+        'Convert the site', 'Do nothing', 'Repair to condition 1' and the like.
+    """
+    words = labels.in_words(model.condition_names, model.shape[1])
+    table = np.empty(policy.shape, object)
+    for j, column in enumerate(policy.T):
+        for action in np.unique(column):
+            table[column == action, j] = _move(model.condition_names, words, j, action - 1, lang)
+    return table
 
 
-def _order(model: Model, words: list[str], j: int, k: int, lang: str) -> str:
-    names = model.condition_names
+def _move(names: labels.Names, words: list[str], j: int, k: int, lang: str) -> str:
+    """The move from condition j to k in words, with both counted from 0, and −1 to convert."""
     if k < 0:
-        return pick(lang, "Convert the site", "転用する")
+        return translate(lang, "Convert the site")
     if k == j:
-        return pick(lang, "Do nothing", "修繕しない")
+        return translate(lang, "Do nothing")
     if isinstance(names, pd.MultiIndex):
-        changes = [(p, new) for p, old, new in zip(names.names, names[j], names[k]) if old != new]
-        return pick(
-            lang,
-            "Repair " + ", ".join(f"{part} to {new}" for part, new in changes),
-            "、".join(f"{part}を {new} に" for part, new in changes) + "修繕",
-        )
-    if lang == "ja":
-        target = f"「{words[k]}」" if names else f"劣化状態 {words[k]} "
-        return f"{target}に{'修繕' if k < j else '変更'}"
-    return f"{'Repair' if k < j else 'Move'} to {'' if names else 'condition '}{words[k]}"
+        repairs = [
+            translate(lang, "{part} to {condition}", part=part, condition=new)
+            for part, old, new in zip(names.names, names[j], names[k])
+            if old != new
+        ]
+        return translate(lang, "Repair {parts}", parts=translate(lang, ", ").join(repairs))
+    if names:
+        target = translate(lang, "to {name}", name=words[k])
+    else:
+        target = translate(lang, "to condition {number}", number=words[k])
+    if k < j:
+        return translate(lang, "Repair {target}", target=target)
+    return translate(lang, "Move {target}", target=target)
 
 
-def rules(actions: np.ndarray, kinds: np.ndarray, economies: States, wear: States) -> list[Rule]:
-    """One rule for each set of conditions that are treated alike; none if too long to read."""
-    alike = defaultdict(list)
-    for j, column in enumerate(actions.T):
-        alike[tuple(column)].append(j)
+def condition_rules(
+    actions: np.ndarray, kinds: np.ndarray, economies: States, conditions: States
+) -> list[Rule]:
+    """Make one rule for each set of conditions that are treated alike.
+
+    Parameters
+    ----------
+    actions, kinds : ndarray, M×K
+        From `policy_in_words` and `kinds_of`.
+    economies, conditions : States
+
+    Returns
+    -------
+    list of Rule
+        Empty if they would be too long to read.
+    """
+    alike = _positions(map(tuple, actions.T))
     if len(alike) > _MOST_RULES:
         return []
-    found = []
-    for column, conditions in alike.items():
-        where = defaultdict(list)
-        for m, action in enumerate(column):
-            where[action].append(m)
-        cases = [
-            (kinds[ms[0], conditions[0]], action, economies.some(ms) if economies.size > 1 else "")
-            for action, ms in where.items()
-        ]
-        found.append(Rule(wear.some(conditions), cases))
-    letters = sum(
-        len(rule.conditions) + sum(len(a + w) for _, a, w in rule.cases) for rule in found
-    )
-    return found if letters <= _MOST_LETTERS else []
+    rules = []
+    letters = 0
+    for column, js in alike.items():
+        rule = Rule(conditions.some(js), {})
+        letters += len(rule.subject)
+        for words, ms in _positions(column).items():
+            where = economies.some(ms) if economies.size > 1 else ""
+            rule.cases[Action(kinds[ms[0], js[0]], words)] = where
+            letters += len(words + where)
+        rules.append(rule)
+    return rules if letters <= _MOST_LETTERS else []
 
 
 def part_rules(model: Model, policy: Ints, lang: str) -> list[Rule]:
-    """For a facility of several parts: in which of its own conditions each part is repaired."""
+    """Say in which of its own conditions each part of a facility is repaired.
+
+    Parameters
+    ----------
+    model : Model
+    policy : ndarray, M×K
+    lang : {"en", "ja"}
+
+    Returns
+    -------
+    list of Rule
+        One for each part; empty unless the model has several.
+    """
     names = model.condition_names
     if not isinstance(names, pd.MultiIndex):
         return []
-    running, found = policy > 0, []
+    running = policy > 0
+    rules = []
     for level, part in enumerate(names.names):
         codes, values = pd.factorize(names.get_level_values(level))
         repaired = running & (codes[policy - 1] != codes)
-        own = States(
-            pick(lang, "condition", "劣化状態"), tuple(map(str, values)), len(values), lang
+        conditions = States(
+            translate(lang, "condition"), tuple(map(str, values)), len(values), lang
         )
-        habits = defaultdict(list)
-        for code in range(len(values)):
-            done, runs = repaired[:, codes == code].sum(), running[:, codes == code].sum()
-            habits[_habit(done, runs, lang)].append(code)
-        found.append(Rule(str(part), [(*habit, own.some(js)) for habit, js in habits.items()]))
-    return found
+        frequencies = [
+            _how_often(repaired[:, codes == code].sum(), running[:, codes == code].sum(), lang)
+            for code in range(len(values))
+        ]
+        cases = {action: conditions.some(js) for action, js in _positions(frequencies).items()}
+        rules.append(Rule(str(part), cases))
+    return rules
 
 
-def _habit(repairs: int, states_that_run: int, lang: str) -> tuple[str, str]:
+def _how_often(repairs: int, states_that_run: int, lang: str) -> Action:
+    """Whether a part is repaired never, sometimes or always, of the states that keep it."""
     if not states_that_run:
-        return "convert", pick(lang, "Convert the site", "転用する")
+        return Action("convert", translate(lang, "Convert the site"))
     if not repairs:
-        return "leave", pick(lang, "Never repair", "修繕しない")
+        return Action("leave", translate(lang, "Never repair"))
     if repairs == states_that_run:
-        return "repair", pick(lang, "Always repair", "必ず修繕")
-    return "repair", pick(lang, "Sometimes repair", "場合により修繕")
+        return Action("repair", translate(lang, "Always repair"))
+    return Action("repair", translate(lang, "Sometimes repair"))
 
 
 def irregular_conversions(
-    converts: Flags, economies: States, wear: States
-) -> list[tuple[str, ...]]:
-    """(shape, conditions, economic states) wherever conversion is not at the lowest demand.
+    converts: Flags, economies: States, conditions: States
+) -> list[Irregularity]:
+    """Find where the policy converts at one level of demand, but not at a lower one.
 
-    The shape is "high", "middle" or "scattered": where the states that convert lie.
+    Parameters
+    ----------
+    converts : ndarray of bool, M×K
+    economies, conditions : States
+
+    Returns
+    -------
+    list of Irregularity
+        One for each set of conditions that are treated alike, and at most 30.
     """
-    alike = defaultdict(list)
-    for j in np.flatnonzero((converts[1:] & ~converts[:-1]).any(axis=0)).tolist():
-        alike[tuple(np.flatnonzero(converts[:, j]).tolist())].append(j)
-    found: list[tuple[str, ...]] = []
-    for states, conditions in list(alike.items())[:_MOST_RULES]:
-        shape = "high" if states[-1] == len(converts) - 1 else "middle"
-        if states[-1] - states[0] >= len(states):
+    irregular = []
+    for column, js in _positions(map(tuple, converts.T)).items():
+        ms = np.flatnonzero(column).tolist()
+        if ms == list(range(len(ms))):
+            continue
+        if ms[-1] - ms[0] >= len(ms):
             shape = "scattered"
-        found.append((shape, wear.some(conditions), economies.some(states)))
-    return found
+        elif column[-1]:
+            shape = "high"
+        else:
+            shape = "middle"
+        irregular.append(Irregularity(shape, conditions.some(js), economies.some(ms)))
+    return irregular[:_MOST_RULES]
+
+
+def _positions(items: Iterable[Hashable]) -> dict[Any, list[int]]:
+    """The positions at which each distinct item stands."""
+    positions = defaultdict(list)
+    for position, item in enumerate(items):
+        positions[item].append(position)
+    return positions

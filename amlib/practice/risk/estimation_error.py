@@ -34,17 +34,17 @@ class Uncertainty:
     ----------
     solution : Solution
         That of the model as it was estimated.
-    agreement
+    agreement : DataFrame
         The share of draws in which the state's action is still optimal. A tie counts.
-    loss
+    loss : DataFrame
         The mean value lost by keeping the estimated model's whole policy, whichever draw is true.
-    value_low
+    value_low : DataFrame
         The lower end of the interval of Ψ.
-    value_high
+    value_high : DataFrame
         Its upper end.
-    critical_low
+    critical_low : DataFrame or None
         The lower end of the interval of the critical Θ, or None if it was not found.
-    critical_high
+    critical_high : DataFrame or None
         Its upper end, or None.
     draws : int
         How many draws were used.
@@ -66,7 +66,13 @@ class Uncertainty:
     notes: tuple[str, ...]
 
     def to_frame(self) -> pd.DataFrame:
-        """One row a state: its action and value as estimated, and every table above."""
+        """List the states, each with its action and value as estimated, and every table above.
+
+        Returns
+        -------
+        DataFrame
+            M·K rows, indexed by m and j.
+        """
         frame = self.solution.to_frame().drop(columns=["policy", "benefit", "cost", "life"])
         for name, table in vars(self).items():
             if isinstance(table, pd.DataFrame):
@@ -103,6 +109,7 @@ def uncertainty(
 
     Parameters
     ----------
+    model : Model
     deterioration : draws×K×K, optional
         Draws of P, as `HazardFit.sample` gives them. Each has the shape of the model's table.
     economy : draws×M×M, optional
@@ -121,8 +128,16 @@ def uncertainty(
         the first draws, with a warning. Critical Θ needs a whole path for each draw, and is found
         only if draws × (M·K)² is within 4.5 million: 200 draws of 150 states.
 
+    Returns
+    -------
+    Uncertainty
+        M×K tables of how often each action stays optimal, and of the intervals of Ψ and of the
+        critical Θ, in the model's unit of money.
+
     Raises
     ------
+    ModelError
+        If there are no draws, or they do not suit the model.
     NotApplicableError
         If the limit would cut the draws to fewer than 40.
 
@@ -144,47 +159,66 @@ def uncertainty(
     if count < given:
         notes.append(f"Only the first {count} of {given} draws were used, to bound the time.")
         warn(f"{notes[0]} To use them all, call amlib.uncertainty with full=True.")
-    no_path = _why_no_path(model, count, full)
+    why_no_path = _why_no_path(model, count, full)
 
     best = solve(model)
-    agreed, lost = np.zeros(model.shape), np.zeros(model.shape)
-    values, criticals = [], []
+    agreements = np.zeros(model.shape)
+    total_loss = np.zeros(model.shape)
+    values = []
+    critical_thetas = []
     for drawn in islice(models, count):
         optimum = solve(drawn)
         values.append(optimum.value_array)
-        agreed += is_optimal(optimum, best.policy_array)
+        agreements += is_optimal(optimum, best.policy_array)
         if (optimum.policy_array != best.policy_array).any():
-            lost += (optimum.value_array - evaluate(drawn, best.policy_array).value_array).clip(
-                min=0
-            )
-        if not no_path:
+            kept = evaluate(drawn, best.policy_array)
+            total_loss += (optimum.value_array - kept.value_array).clip(min=0)
+        if not why_no_path:
             try:
-                criticals.append(theta_path(drawn).critical.to_numpy())
+                critical_thetas.append(theta_path(drawn).critical.to_numpy())
             except NotApplicableError as error:
-                no_path = str(error)
+                why_no_path = str(error)
 
-    critical = (None, None) if no_path else _interval(model, criticals, level)
+    value_low, value_high = _interval(model, values, level)
+    critical_low = critical_high = None
+    if why_no_path:
+        notes.append(why_no_path)
+    else:
+        critical_low, critical_high = _interval(model, critical_thetas, level)
     return Uncertainty(
-        best,
-        state_table(model, agreed / count),
-        state_table(model, lost / count),
-        *_interval(model, values, level),
-        *critical,
+        solution=best,
+        agreement=state_table(model, agreements / count),
+        loss=state_table(model, total_loss / count),
+        value_low=value_low,
+        value_high=value_high,
+        critical_low=critical_low,
+        critical_high=critical_high,
         draws=count,
         level=float(level),
-        notes=tuple(filter(None, [*notes, no_path])),
+        notes=tuple(notes),
     )
 
 
-def work(model: Model) -> int:
-    """The multiplications in one product πΨPᵀ, to which the time of a solve is roughly tied."""
+def multiplications(model: Model) -> int:
+    """Count those of one product πΨPᵀ, to which the time of a solve is roughly tied.
+
+    Parameters
+    ----------
+    model : Model
+
+    Returns
+    -------
+    int
+        M·K·(M + K), or fewer if π is sparse.
+    """
     economies, conditions = model.shape
     entries = model.economy.nnz if sparse.issparse(model.economy) else economies**2
     return int(conditions * (entries + economies * conditions))
 
 
 def _affordable(model: Model, given: int) -> int:
-    most = MAX_WORK // work(model)
+    """How many of the draws can be solved within the limit on time."""
+    most = MAX_WORK // multiplications(model)
     if most < min(given, FEWEST_DRAWS):
         raise NotApplicableError(
             f"This model is too large to solve {given} times within the limit on time. "
@@ -194,6 +228,7 @@ def _affordable(model: Model, given: int) -> int:
 
 
 def _why_no_path(model: Model, count: int, full: bool) -> str:
+    """The note that critical Θ gets no interval; empty if it can have one."""
     states = model.shape[0] * model.shape[1]
     if full or count * states**2 <= MAX_PATH_WORK:
         return ""
@@ -204,13 +239,25 @@ def _why_no_path(model: Model, count: int, full: bool) -> str:
 
 
 def _interval(model: Model, draws: list[Floats], level: float) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """The M×K lower and upper ends of the central interval that holds `level` of the draws."""
     # No interpolation, since a critical Θ may be −inf.
-    ordered, outside = np.sort(draws, axis=0), int((len(draws) - 1) * (1 - level) / 2 + 1e-9)
+    ordered = np.sort(draws, axis=0)
+    outside = int((len(draws) - 1) * (1 - level) / 2 + 1e-9)
     return state_table(model, ordered[outside]), state_table(model, ordered[-1 - outside])
 
 
 def is_optimal(optimum: Solution, policy: Ints) -> Flags:
-    """Where taking the policy's action once, and the best ones after it, loses at most a tie."""
+    """Find where taking a policy's action once, and the best ones after it, loses at most a tie.
+
+    Parameters
+    ----------
+    optimum : Solution
+    policy : ndarray, M×K
+
+    Returns
+    -------
+    ndarray of bool, M×K
+    """
     bellman = Bellman(optimum.model)
     value = optimum.value_array
     best = optimum.policy_array

@@ -36,6 +36,7 @@ def sensitivity(model: Model, state: Any, *, change: float = CHANGE) -> pd.DataF
 
     Parameters
     ----------
+    model : Model
     state : (m, j)
         The economic state and the condition, each as a number from 1 or as its name.
     change : float
@@ -48,6 +49,11 @@ def sensitivity(model: Model, state: Any, *, change: float = CHANGE) -> pd.DataF
         δ, or else the factor 1 + x. `value` and `policy` are the state's after the change, and
         `gain` is how far its value moved. `states_changed` counts the states, of all M×K, whose
         action changed.
+
+    Raises
+    ------
+    ModelError
+        If the model has no such state, or `change` is out of range.
 
     See Also
     --------
@@ -67,7 +73,24 @@ def sensitivity(model: Model, state: Any, *, change: float = CHANGE) -> pd.DataF
 
 
 def solve_changed(model: Model, change: float = CHANGE) -> dict[tuple[str, str], Solution]:
-    """The solution after each change, by (input, side)."""
+    """Solve the model with each input moved down and up.
+
+    Parameters
+    ----------
+    model : Model
+    change : float
+        The size of each change: 0.2 is 20%.
+
+    Returns
+    -------
+    dict
+        A `Solution` by (input, side), for each input that the change alters.
+
+    Raises
+    ------
+    ModelError
+        If `change` is not above 0 and below 1.
+    """
     if not isinstance(change, Real) or not 0 < change < 1:
         raise ModelError(f"change is {change!r}. Give a share above 0 and below 1: 0.2 is 20%.")
     solutions = {}
@@ -84,15 +107,34 @@ def effects(
     position: tuple[int, int],
     change: float = CHANGE,
 ) -> pd.DataFrame:
-    """The table that `sensitivity` returns."""
+    """Tabulate what each change does to one state.
+
+    Parameters
+    ----------
+    best : Solution
+        Of the model as it is.
+    changed : dict
+        From `solve_changed`.
+    position : (m, j)
+        Counted from 0.
+    change : float
+        The size of each change: 0.2 is 20%.
+
+    Returns
+    -------
+    DataFrame
+        As `sensitivity` describes it.
+    """
     gains = {key: gain_over(best, solution)[position] for key, solution in changed.items()}
 
     def swing(name: str) -> float:
         return float(np.ptp([0, *(gains[name, side] for side in SIDES)]))
 
     factors = {"down": 1 - change, "up": 1 + change}
-    rows = [
-        (
+    rows = []
+    for name, side in sorted(changed, key=lambda key: -swing(key[0])):
+        solution = changed[name, side]
+        row = (
             name,
             side,
             solution.model.discount if name == "discount" else factors[side],
@@ -101,35 +143,52 @@ def effects(
             solution.policy_array[position],
             np.count_nonzero(solution.policy_array != best.policy_array),
         )
-        for (name, side), solution in sorted(changed.items(), key=lambda item: -swing(item[0][0]))
-    ]
+        rows.append(row)
     columns = ["input", "side", "setting", "value", "gain", "policy", "states_changed"]
     return pd.DataFrame(rows, columns=columns).set_index(["input", "side"])
 
 
 def setting_in_words(name: str, setting: float) -> str:
-    """'δ = 0.952' or '−20%'."""
+    """Label one change.
+
+    Parameters
+    ----------
+    name : str
+        The input.
+    setting : float
+        The new δ, or else the factor.
+
+    Returns
+    -------
+    str
+        'δ = 0.952' or '−20%'.
+    """
     if name == "discount":
-        return f"δ = {setting:.{max(3, 1 - int(np.floor(np.log10(1 - setting))))}f}"
+        decimals = max(3, 1 - int(np.floor(np.log10(1 - setting))))  # two figures of 1 − δ
+        return f"δ = {setting:.{decimals}f}"
     return typeset(f"{100 * (setting - 1):+.3g}%")
 
 
 def _discount(model: Model, x: float) -> Model:
+    """The model with its interest rate times 1 − x."""
     delta = model.discount
     return model.replace(discount=delta / (delta + (1 - x) * (1 - delta)))
 
 
 def _running_cost(model: Model, x: float) -> Model:
+    """The model with the diagonal of its costs times 1 + x."""
     return model.replace(cost=model.cost * np.where(np.eye(model.shape[1]), 1 + x, 1))
 
 
 def _wear(model: Model, x: float) -> Model:
+    """The model in which a share |x| of periods bring two periods' wear, or none if x < 0."""
     wear = model.deterioration
     other = wear @ wear if x > 0 else np.eye(model.shape[1])
     return model.replace(deterioration=wear + abs(x) * (other - wear))
 
 
 def _theta(model: Model, x: float) -> Model:
+    """The model with its site value times 1 + x."""
     return model if model.theta is None else model.replace(theta=model.theta * (1 + x))
 
 

@@ -5,9 +5,8 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 
-from amlib import labels
 from amlib.errors import NotApplicableError
-from amlib.model import Model, require_model, state_position
+from amlib.model import Model, require_model, state_position, state_words
 from amlib.plots import style
 from amlib.practice.risk.sensitivity import CHANGE, SIDES, effects, setting_in_words, solve_changed
 from amlib.solvers.iteration import solve
@@ -20,7 +19,7 @@ _INPUTS = {
     "wear": ("Speed of wear", "劣化速度"),
     "theta": ("Site value Θ", "転用便益 Θ"),
 }
-_BAR = 0.36
+_BAR_HEIGHT = 0.36
 
 
 def tornado(
@@ -31,20 +30,44 @@ def tornado(
     Each bar is labelled with its change, which `amlib.sensitivity` defines. A diamond marks a
     change after which the state's best action is another one.
 
+    Parameters
+    ----------
+    model : Model
+    state : (m, j)
+        The economic state and the condition, each as a number from 1 or as its name.
+    ax : Axes, optional
+        Where to draw. By default, a new figure.
+    change : float
+        The size of each change: 0.2 is 20%.
+    lang : {"en", "ja"}
+
+    Returns
+    -------
+    Axes
+
+    Raises
+    ------
+    NotApplicableError
+        If every input that would be scaled is 0.
+
     Examples
     --------
     >>> import amlib, amlib.plots
     >>> ax = amlib.plots.tornado(amlib.port_case(theta=60), (3, 5))
     """
     require_model(model, "plots.tornado")
-    say, position, best = style.speaker(lang), state_position(model, state), solve(model)
+    say = style.speaker(lang)
+    position = state_position(model, state)
+    best = solve(model)
     table = effects(best, solve_changed(model, change), position, change)
     if table.empty:
         raise NotApplicableError("There is no tornado: every input that it would scale is 0.")
-    base, action = best.value_array[position], best.policy_array[position]
+    base = best.value_array[position]
     plotted = table.reset_index()
     names = list(plotted["input"].unique())
-    heights = np.repeat(np.arange(len(names)), 2) + np.tile([-_BAR / 2, _BAR / 2], len(names))
+    heights = np.repeat(np.arange(len(names)), 2) + np.tile(
+        [-_BAR_HEIGHT / 2, _BAR_HEIGHT / 2], len(names)
+    )
 
     ax = style.axes(ax, (6.2, 4.2))
     legends = say("input down", "入力を下げる"), say("input up", "入力を上げる")
@@ -52,11 +75,14 @@ def tornado(
     for side, fill, legend in zip(SIDES, ("white", style.BLUE), legends):
         rows = (plotted["side"] == side).to_numpy()
         look: dict[str, Any] = {"fc": fill, "ec": "black", "lw": 0.8, "label": legend}
-        handles.append(ax.barh(heights[rows], plotted["gain"][rows], _BAR, left=base, **look))
-    if (flips := (plotted["policy"] != action).to_numpy()).any():
+        handles.append(
+            ax.barh(heights[rows], plotted["gain"][rows], _BAR_HEIGHT, left=base, **look)
+        )
+    changes = (plotted["policy"] != best.policy_array[position]).to_numpy()
+    if changes.any():
         legend = say("the action changes", "最適アクションが変わる")
-        ends = plotted["value"][flips]
-        handles += ax.plot(ends, heights[flips], "D", mfc=style.ORANGE, mec="black", label=legend)
+        ends = plotted["value"][changes]
+        handles += ax.plot(ends, heights[changes], "D", mfc=style.ORANGE, mec="black", label=legend)
     for row, height in zip(plotted.itertuples(), heights):
         ax.annotate(
             setting_in_words(row.input, row.setting),
@@ -70,8 +96,8 @@ def tornado(
 
     ax.axvline(base, color="black", lw=1)
     ends = np.r_[base, plotted["value"]]
-    room = 0.25 * (np.ptp(ends) or abs(base) or 1)
-    ax.set(xlim=(ends.min() - room, ends.max() + room), ylim=(len(names) - 0.4, -0.6))
+    margin = 0.25 * (np.ptp(ends) or abs(base) or 1)
+    ax.set(xlim=(ends.min() - margin, ends.max() + margin), ylim=(len(names) - 0.4, -0.6))
     ax.set_yticks(range(len(names)), [say(*_INPUTS[name]) for name in names])
     ax.set_xlabel(style.with_unit(say("Project value", "期待プロジェクト価値"), model, lang))
     ax.set_title(style.plain(_state_in_words(model, position)))
@@ -80,8 +106,9 @@ def tornado(
 
 
 def _state_in_words(model: Model, position: tuple[int, int]) -> str:
-    axes = zip((model.economy_names, model.condition_names), model.shape, position, "mj")
-    return "; ".join(
-        f"{letter} = {i + 1}" if names is None else labels.in_words(names, size)[i]
-        for names, size, i, letter in axes
-    )
+    """'m = 3; j = 5', with names in place of numbers if the model has them."""
+    m, j = position
+    economies, conditions = state_words(model)
+    economy = f"m = {m + 1}" if model.economy_names is None else economies[m]
+    condition = f"j = {j + 1}" if model.condition_names is None else conditions[j]
+    return f"{economy}; {condition}"

@@ -92,7 +92,8 @@ def test_a_file_written_by_release_1_opens_whole():
 
 def saved_with_demand(folder, **options):
     fit = amlib.fit_demand([5, 7, 8, 6, 4, 5, 7, 6, 3, 5], states=2, **options)
-    model, draws = SHED.replace(economy=fit.economy), {"demand": fit.posterior(4, seed=0)}
+    model = SHED.replace(economy=fit.economy)
+    draws = {"demand": fit.posterior(4, seed=0)}
     if fit.forecast is None:
         draws["economy"] = fit.sample(4, seed=0)
     else:
@@ -127,7 +128,8 @@ def test_released_notebooks_get_only_tables_that_replace_a_field(tmp_path):
 )
 def test_damaged_draws_of_demand_are_refused(tmp_path, damage):
     path, model, _ = saved_with_demand(tmp_path)
-    stored = json.loads((file := tmp_path / "a.toml.draws.json").read_text())
+    file = tmp_path / "a.toml.draws.json"
+    stored = json.loads(file.read_text())
     file.write_text(json.dumps(stored | {"demand": stored["demand"] | damage}))
     with pytest.raises(ModelError, match="damaged"):
         load_estimation_error(path, model)

@@ -34,8 +34,10 @@ def test_captions_and_sheets_of_notes_are_passed_over(workbook):
     def change(book):
         book.create_sheet("economy notes")
         book["cost"].insert_rows(1)
-        book["cost"]["A1"], book["cost"]["B1"] = "Unit:", "million yen"
-        book["cost"]["A30"], book["cost"]["B30"] = "Source:", "2020 budget"
+        book["cost"]["A1"] = "Unit:"
+        book["cost"]["B1"] = "million yen"
+        book["cost"]["A30"] = "Source:"
+        book["cost"]["B30"] = "2020 budget"
 
     assert amlib.load_model(workbook(change)) == PORT
 
@@ -51,7 +53,8 @@ def test_a_mistyped_cost_table_is_doubted(tmp_path, cost, doubt):
 
 
 def toml_with_cost(folder, cost):
-    (path := folder / "quay.toml").write_text(
+    path = folder / "quay.toml"
+    path.write_text(
         f"discount = 0.9\nbenefit = [5000]\neconomy = [[1]]\ncost = {cost}\n"
         "deterioration = [[0.5, 0.5, 0], [0, 0.5, 0.5], [0, 0, 1]]\n",
         encoding="utf-8",

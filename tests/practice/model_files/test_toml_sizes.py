@@ -18,7 +18,8 @@ import amlib
 )
 def test_a_size_is_checked_before_rows_are_padded(tmp_path, cost, wear, message):
     text = f"discount = 0.9\nbenefit = [1]\neconomy = [[1]]\ndeterioration = {wear}\ncost = {cost}"
-    (path := tmp_path / "model.toml").write_text(text)
+    path = tmp_path / "model.toml"
+    path.write_text(text)
     tracemalloc.start()
     try:
         with pytest.raises(amlib.ModelError, match=message):

@@ -7,7 +7,6 @@ import pytest
 from oracles import PORT as REFERENCE
 from oracles import linear_programme, random_model
 from report_models import MODELS, PORT
-from report_pages import Page
 
 import amlib
 from amlib.practice.report import findings, rules
@@ -24,15 +23,6 @@ SECTIONS = [
     "assumptions",
     "inputs",
 ]
-
-
-@pytest.fixture
-def report(tmp_path):
-    def write(model, **options):
-        amlib.write_report(model, tmp_path / "report.html", **options)
-        return Page(tmp_path / "report.html")
-
-    return write
 
 
 def test_the_port_in_words(report):
@@ -135,11 +125,11 @@ def test_a_thinned_table_keeps_the_chosen_state(report, monkeypatch):
     assert "too large" in page.text("sensitivity") and "too large" in page.text("critical")
 
 
-def test_a_facility_of_four_parts_is_told_what_offer_to_accept(report):
+def test_a_facility_of_four_parts_is_told_its_critical_theta(report):
     model = MODELS["four parts"]()
     text = report(model, state=(3, 40)).text("critical")
-    offer = float(re.search(r"it is ([\d.]+)", text)[1])
-    below, above = (amlib.solve(model.replace(theta=offer + x)).policy for x in (-0.06, 0.06))
+    critical = float(re.search(r"it is ([\d.]+)", text)[1])
+    below, above = (amlib.solve(model.replace(theta=critical + x)).policy for x in (-0.06, 0.06))
     assert below.iat[2, 39] > 0 == above.iat[2, 39]
 
 

@@ -3,8 +3,7 @@
 import numpy as np
 import pandas as pd
 import pytest
-from report_pages import Page
-from test_report_in_japanese import english_in
+from report_pages import Page, english_in
 
 import amlib
 from amlib.cli import main
@@ -23,28 +22,31 @@ def folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
 
 
-def pages(model, **draws):
-    for lang in ("en", "ja"):
-        amlib.write_report(model, f"{lang}.html", lang=lang, **draws)
-    assert not english_in(Page("ja.html"))
-    return Page("en.html").text("error"), Page("ja.html").text("error")
+@pytest.fixture
+def pages(both):
+    def error_sections(model, **draws):
+        english, japanese = both(model, **draws)
+        assert not english_in(japanese)
+        return english.text("error"), japanese.text("error")
+
+    return error_sections
 
 
-def test_a_fit_of_demand_is_said_to_count_its_levels():
+def test_a_fit_of_demand_is_said_to_count_its_levels(pages):
     english, japanese = pages(MODEL, demand=FIT.posterior(5, seed=0))
     assert "other levels of demand" in english and "需要の水準と" in japanese
     assert "too narrow" not in english and "forecast" not in english and "狭すぎ" not in japanese
 
 
-def test_draws_of_the_table_alone_are_said_to_be_too_narrow():
+def test_draws_of_the_table_alone_are_said_to_be_too_narrow(pages):
     english, japanese = pages(MODEL, economy=FIT.sample(5, seed=0))
     assert "too narrow" in english and "狭すぎます" in japanese
     assert "other levels of demand" not in english
 
 
-def test_a_model_with_more_than_demand_in_its_states_says_why_it_has_no_intervals():
-    offers = amlib.with_uncertain_theta(MODEL, values=[50, 70], transition=np.eye(2))
-    assert "more than demand" in pages(offers, demand=FIT.posterior(2, seed=0))[0]
+def test_a_model_with_more_than_demand_in_its_states_says_why_it_has_no_intervals(pages):
+    uncertain = amlib.with_uncertain_theta(MODEL, values=[50, 70], transition=np.eye(2))
+    assert "more than demand" in pages(uncertain, demand=FIT.posterior(2, seed=0))[0]
 
 
 @pytest.mark.slow
@@ -55,7 +57,8 @@ def test_a_model_from_a_driver_shows_its_intervals_and_its_later_advice():
     assert main([*command.split(), "--benefit-per-unit", "0.05", "--benefit-base", "-36"]) == 0
     assert main(["report", "a.xlsx"]) == 0
     assert main(["report", "a.xlsx", "--lang", "ja", "--out", "ja.html"]) == 0
-    fit, page = amlib.fit_demand(TABLE, demand="cargo", driver="people"), Page("a.html")
+    fit = amlib.fit_demand(TABLE, demand="cargo", driver="people")
+    page = Page("a.html")
     found = amlib.uncertainty(fit.apply_to(PORT, 0.05, -36), demand=fit.posterior(200, seed=1))
     ends = [cell.split(" to ")[-1] for cell in page.cells("95% interval of the value").ravel()]
     np.testing.assert_allclose(

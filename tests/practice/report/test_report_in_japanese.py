@@ -5,24 +5,12 @@ import re
 import numpy as np
 import pytest
 from report_models import MODELS, PORT
-from report_pages import Page
+from report_pages import Page, english_in
 
 import amlib
 from amlib.cli import main
 
-# Commands, and the names that the models below give themselves.
-KEPT = r"amlib( fit| solve|\.\w+)?|--\w+|Python|full=True|IN|OUT(\.draws\.json)?|TOML|port\.\S+"
-NAMES = "Port A|quay|crane|pavement|fender"
 KINDS = [kind for kind in MODELS if kind not in ("markup", "large", "four parts")]
-
-
-def words(page):
-    sections = ["header", *re.findall('<section id="(.*)">', page.source)]
-    return " ".join(map(page.text, sections))
-
-
-def english_in(page):
-    return re.findall("[A-Za-z]{2,}", re.sub(f"{KEPT}|{NAMES}", "", words(page)))
 
 
 def figures_in_tables(page):
@@ -33,23 +21,20 @@ def figures_in_tables(page):
 @pytest.mark.parametrize(
     "kind", [*KINDS, *(pytest.param(k, marks=pytest.mark.slow) for k in ("large", "four parts"))]
 )
-def test_every_kind_of_model_in_both_languages(kind, tmp_path):
+def test_every_kind_of_model_in_both_languages(kind, both):
     model = MODELS[kind]()
     options = (
         {"deterioration": [model.deterioration] * 2, "state": (1, 1)} if kind in KINDS[::2] else {}
     )
-    for lang in ("en", "ja"):
-        amlib.write_report(model, tmp_path / f"{lang}.html", lang=lang, **options)
-    english, japanese = Page(tmp_path / "en.html"), Page(tmp_path / "ja.html")
+    english, japanese = both(model, **options)
     assert '<html lang="ja">' in japanese.source
     assert not english_in(japanese)
     assert figures_in_tables(japanese) == figures_in_tables(english)
     assert japanese.source.count("<img") == english.source.count("<img")
 
 
-def test_the_port_in_words(tmp_path):
-    amlib.write_report(PORT, tmp_path / "ja.html", state=(3, 5), lang="ja")
-    page = Page(tmp_path / "ja.html")
+def test_the_port_in_words(report):
+    page = report(PORT, state=(3, 5), lang="ja")
     assert "劣化状態 1 に修繕 価値 66.1 億円" in page.text("action")
     assert "劣化状態 5 転用する（経済状態 1、2） 劣化状態 1 に修繕（経済状態 3〜5）" in page.text(
         "action"
@@ -57,11 +42,11 @@ def test_the_port_in_words(tmp_path):
     assert "n ≥ 2 となる確率が、m = 2 の 0.9 から m = 3 の 0.8 に下がる" in page.text("assumptions")
 
 
-def test_names_stay_text(tmp_path):
+def test_names_stay_text(report):
     model = MODELS["markup"]()
-    amlib.write_report(model, tmp_path / "ja.html", notes=["<script>x</script>"], lang="ja")
-    page = Page(tmp_path / "ja.html")
+    page = report(model, state=(3, 5), notes=["<script>x</script>"], lang="ja")
     assert not page.tags & {"script", "i"} and model.name in page.text("header")
+    assert "「<b>new」に修繕" in page.text("action") and "「<b>mid」" in page.text("action")
 
 
 @pytest.mark.filterwarnings("ignore::amlib.ModelWarning")
@@ -76,7 +61,8 @@ def test_names_stay_text(tmp_path):
     ],
 )
 def test_the_command_translates_its_warnings(change, tmp_path):
-    amlib.save_model(PORT.replace(**change), path := tmp_path / "port.toml")
+    path = tmp_path / "port.toml"
+    amlib.save_model(PORT.replace(**change), path)
     assert main(["report", str(path), "--lang", "ja", "--theta", "50"]) == 0
     page = Page(tmp_path / "port.html")
     assert page.source.split("<main>")[0].count('class="note"') >= 2

@@ -14,23 +14,18 @@ from amlib.practice.report.wording import States
 REGULAR = PORT.replace(economy=[*PORT.economy[:2], [0.1, 0.2, 0.4, 0.2, 0.1], *PORT.economy[3:]])
 
 
-def report(folder, model, **options):
-    amlib.write_report(model, folder / "report.html", **options)
-    return Page(folder / "report.html")
+def test_a_model_that_meets_every_assumption(report):
+    assert "meets them all" in report(REGULAR).text("assumptions")
 
 
-def test_a_model_that_meets_every_assumption(tmp_path):
-    assert "meets them all" in report(tmp_path, REGULAR).text("assumptions")
-
-
-def test_a_site_value_that_follows_demand_is_promised_no_threshold(tmp_path):
-    text = report(tmp_path, REGULAR.replace(theta=[40, 60, 80, 110, 140])).text("assumptions")
+def test_a_site_value_that_follows_demand_is_promised_no_threshold(report):
+    text = report(REGULAR.replace(theta=[40, 60, 80, 110, 140])).text("assumptions")
     assert "meets them all" not in text and "site value differs" in text
     assert "5 it converts at high demand, and not at low: economic states 4 and 5" in text
 
 
-def test_wear_by_demand_is_promised_no_threshold(tmp_path):
-    text = report(tmp_path, MODELS["wear by use"]()).text("assumptions")
+def test_wear_by_demand_is_promised_no_threshold(report):
+    text = report(MODELS["wear by use"]()).text("assumptions")
     assert "not promised" in text and "Wear depends on demand" in text
 
 
@@ -45,7 +40,8 @@ def test_each_shape_is_named():
 
 def backward_induction(benefits):
     """The port's action in each period and state, and its value in the first."""
-    value, policies = linear_programme(PORT.replace(benefit=benefits[-1])), []
+    value = linear_programme(PORT.replace(benefit=benefits[-1]))
+    policies = []
     for benefit in benefits[::-1]:
         future = PORT.discount * PORT.economy @ value @ PORT.deterioration.T
         moves = benefit[:, None, None] + future[:, None, :] - PORT.cost
@@ -54,10 +50,10 @@ def backward_induction(benefits):
     return np.array(policies[::-1]), value
 
 
-def test_a_forecast_gives_this_periods_advice_and_how_it_changes(tmp_path):
+def test_a_forecast_gives_this_periods_advice_and_how_it_changes(report):
     benefits = np.array([PORT.benefit * 0.97**t for t in range(50)])
     policies, value = backward_induction(benefits)
-    page = report(tmp_path, MODELS["forecast"](), state=(5, 5))
+    page = report(MODELS["forecast"](), state=(5, 5))
     assert np.allclose(page.numbers("Value in each state"), value, atol=0.0501)
     assert np.array_equal(page.numbers("Chance of each economic"), PORT.economy)
     assert "period 1," not in page.text("action").split("Your state")[1]
@@ -73,11 +69,11 @@ def test_a_forecast_gives_this_periods_advice_and_how_it_changes(tmp_path):
     assert table[-1] == [f"{closed} and after", *["Convert"] * 5]
 
 
-def test_with_a_forecast_the_state_is_one_of_this_period(tmp_path):
+def test_with_a_forecast_the_state_is_one_of_this_period(report, tmp_path):
     named = PORT.replace(economy_names=list("abcde"))
     model = amlib.with_forecast(named, [PORT.benefit, PORT.benefit / 2])
     with pytest.raises(amlib.ModelError, match="later period"):
-        report(tmp_path, model, state=(7, 1))
+        report(model, state=(7, 1))
     amlib.save_model(model, tmp_path / "port.toml")
     assert main(["report", str(tmp_path / "port.toml"), "--state", "c,2"]) == 0
     assert "economic state “c”, condition 2" in Page(tmp_path / "port.html").text("action")

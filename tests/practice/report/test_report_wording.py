@@ -2,21 +2,10 @@
 
 import pytest
 from report_models import MODELS, PORT
-from report_pages import Page
 
 import amlib
 
 FORECAST = amlib.with_forecast(PORT, [PORT.benefit, PORT.benefit / 2])
-
-
-@pytest.fixture
-def both(tmp_path):
-    def pages(model, **options):
-        for lang in ("en", "ja"):
-            amlib.write_report(model, tmp_path / f"{lang}.html", lang=lang, **options)
-        return Page(tmp_path / "en.html"), Page(tmp_path / "ja.html")
-
-    return pages
 
 
 def test_a_forecast_alone_breaks_nothing(both):

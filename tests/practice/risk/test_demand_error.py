@@ -64,7 +64,8 @@ def test_a_forecast_is_drawn_in_every_period(own_forecast):
 
 
 def test_a_benefit_is_straight_between_levels_and_past_them():
-    levels, benefit = np.array([10.0, 20, 40]), np.array([0.0, 10, 14])
+    levels = np.array([10.0, 20, 40])
+    benefit = np.array([0.0, 10, 14])
     wanted = np.array([0.0, 15, 30, 50])
     assert benefit_at(wanted, levels, benefit).tolist() == [-10, 5, 12, 16]
     by_condition = benefit_at(wanted, levels, np.column_stack([benefit, benefit / 2]))
@@ -82,7 +83,8 @@ def test_ten_years_give_intervals_that_hold_the_truth(trend, slope):
     shed = amlib.Model(
         benefit=levels, cost=[[0]], economy=economy, deterioration=[[1]], discount=0.9
     )
-    truth, held = np.linalg.solve(np.eye(2) - 0.9 * economy, levels)[1], []
+    truth = np.linalg.solve(np.eye(2) - 0.9 * economy, levels)[1]
+    held = []
     for seed in range(100):
         try:
             fit = amlib.fit_demand(

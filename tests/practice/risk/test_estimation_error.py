@@ -18,7 +18,8 @@ def jittered(table, draws, seed):
 
 
 def test_every_table_agrees_with_the_linear_programme():
-    wears, economies = jittered(P, 11, 1), jittered(PORT.economy, 11, 2)
+    wears = jittered(P, 11, 1)
+    economies = jittered(PORT.economy, 11, 2)
     doubt = amlib.uncertainty(PORT, deterioration=wears, economy=economies, level=0.8)
     policy = amlib.solve(PORT).policy.to_numpy()
     models = [PORT.replace(deterioration=w, economy=e) for w, e in zip(wears, economies)]
@@ -37,7 +38,8 @@ def test_every_table_agrees_with_the_linear_programme():
     def converting(theta):
         return sum(linear_programme(m.replace(theta=theta))[2, 4] < theta + 1e-6 for m in models)
 
-    low, high = doubt.critical_low.loc[3, 5], doubt.critical_high.loc[3, 5]
+    low = doubt.critical_low.loc[3, 5]
+    high = doubt.critical_high.loc[3, 5]
     assert [converting(t) for t in (low - 0.01, low + 0.01, high - 0.01, high + 0.01)] == [
         1,
         2,
@@ -59,7 +61,8 @@ def test_intervals_hold_the_true_value_about_as_often_as_they_say():
         deterioration=expm(np.diag(rates, 1) - np.diag([*rates, 0])),
         theta=None,
     )
-    truth, held = linear_programme(shed)[0, 0], 0
+    truth = linear_programme(shed)[0, 0]
+    held = 0
     for seed in range(40):
         seen = simulated_inspections(rates, facilities=60, seed=seed)
         fit = amlib.fit_hazard(

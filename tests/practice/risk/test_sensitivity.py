@@ -19,7 +19,8 @@ def close_figures():
 
 
 def by_hand(model, name, x):
-    size, wear = model.shape[1], model.deterioration
+    size = model.shape[1]
+    wear = model.deterioration
     if name.endswith("cost"):
         cost = model.cost.copy()
         for j, k in np.ndindex(size, size):
@@ -87,7 +88,8 @@ def test_a_change_must_be_a_share(change):
 
 def test_the_tornado_draws_each_value_from_the_base():
     ax = plots.tornado(PORT, (3, 5))
-    base, drawn = linear_programme(PORT)[2, 4], plots.numbers(ax)
+    base = linear_programme(PORT)[2, 4]
+    drawn = plots.numbers(ax)
     bars = sorted(ax.patches, key=lambda bar: bar.get_y())
     assert len(bars) == 12 and ax.yaxis_inverted()
     for bar, row in zip(bars, drawn.itertuples()):

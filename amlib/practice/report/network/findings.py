@@ -1,8 +1,8 @@
 """What the network's page and workbook say, computed once."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -16,53 +16,69 @@ from amlib.practice.network.comparisons import planned_apart, worst_first
 from amlib.practice.network.plan import NetworkPlan
 from amlib.practice.network.progress import progress_bar
 from amlib.practice.network.simulation import NetworkSimulation, Rule, simulate_rule
-from amlib.practice.report.wording import Money, States, pick
+from amlib.practice.report.catalogue import translate
+from amlib.practice.report.wording import Money, States
 
 PERIODS = 30
 BUDGET_FACTORS = (0.5, 0.75, 1.0, 1.25, 1.5)
 _SEED = 0
-_MOST_SIMULATED, _FACILITY_RUNS = 6000, 5000
+_MOST_SIMULATED = 6000
+_FACILITY_RUNS = 5000  # facilities times runs
 _WEIGHT_LEFT = 0.01  # the last simulated period stands for this share of all time
-_REASONS = {
-    "low benefit": (
-        "Its benefit is too small, given what else the money could do.",
-        "予算の他の使い道を考えると、便益が存続に見合いません。",
-    ),
-    "crowded out": (
-        "It is worth keeping, but other work took this year’s money.",
-        "存続に見合う便益はありますが、今年度の予算を他の措置に充てました。",
-    ),
-    "tie": (
-        "Keeping it is worth exactly as much as converting it, and a tie goes to conversion.",
-        "存続と廃止の価値がちょうど等しく、その場合は廃止としています。",
-    ),
-    "no move": (
-        "The cost table allows neither repair nor doing nothing in this condition.",
-        "この劣化状態では、費用表が修繕も「修繕しない」も認めていません。",
-    ),
-    "no benefit": (
-        "Its model has no benefit that could be raised.",
-        "モデルに、増やせる便益がありません。",
-    ),
+# In the order of the work list.
+ACTIONS = {
+    "convert": "convert",
+    "repair": "repair",
+    "do nothing": "do nothing",
+    "wait": "wait, closed",
+}
+REASONS = {
+    "low benefit": "Its benefit is too small, given what else the money could do.",
+    "crowded out": "It is worth keeping, but other work took this year’s money.",
+    "tie": "Keeping it is worth exactly as much as converting it, and a tie goes to conversion.",
+    "no move": "The cost table allows neither repair nor doing nothing in this condition.",
+    "no benefit": "Its model has no benefit that could be raised.",
 }
 
 
-@dataclass(frozen=True)
-class Outcome:
-    """One way to manage. `loss` is the plan's value less this one's, under the same luck."""
+class Outcome(NamedTuple):
+    """What simulation says of one way to manage. Amounts are present values.
+
+    Attributes
+    ----------
+    value, error : float
+        The mean value, and its standard error.
+    loss, loss_error : float
+        The plan's value less this one, with common random numbers; and its standard error.
+    shortfall : float
+        The cost of work that cannot wait and does not fit.
+    converted : float
+        The mean number of facilities converted by the end.
+    """
 
     value: float
     error: float
     loss: float
     loss_error: float
     shortfall: float
-    closed: float
+    converted: float
 
 
-@dataclass(frozen=True)
-class AtBudget:
-    """The plan made again with every budget times `factor`. `slope` is what one more unit in
-    every period buys."""
+class AtBudget(NamedTuple):
+    """The plan made again with another budget.
+
+    Attributes
+    ----------
+    factor : float
+        What every period's budget was multiplied by.
+    bound : float
+        The upper bound on the value.
+    slope : float
+        The value that one more unit of money in every period buys.
+    enough : bool
+        Whether the budget can be kept to.
+    outcome : Outcome
+    """
 
     factor: float
     bound: float
@@ -71,16 +87,25 @@ class AtBudget:
     outcome: Outcome
 
 
+class Total(NamedTuple):
+    """How much of one kind of action there is this year.
+
+    Attributes
+    ----------
+    name : str
+        In the page's language.
+    facilities : int
+    cost : float
+    """
+
+    name: str
+    facilities: int
+    cost: float
+
+
 def _guess(base: NetworkPlan) -> Floats | None:
     """Where to start the search for a similar plan's prices."""
     return base.prices.to_numpy() if base.enough else None
-
-
-def at_least(money: Money, amount: float) -> str:
-    """An amount rounded up, so that a budget of what is shown would really do."""
-    decimals = len(money.bare(0).partition(".")[2])
-    step = money.divisor / 10**decimals
-    return money(np.ceil(amount / step - 1e-9) * step)
 
 
 def _typical_amount(spent: float, budget: float) -> float:
@@ -95,10 +120,30 @@ class NetworkFindings:
 
     A large network is simulated through a sample. Its values are then moved by the difference
     between the whole network's bound and the sample's.
+
+    Parameters
+    ----------
+    plan : NetworkPlan
+    lang : {"en", "ja"}
+    progress : bool, optional
+        Whether to show a bar. By default it appears only if the work is long.
+
+    Attributes
+    ----------
+    money, value_money : Money
+        The formats of one year's amounts, and of present values.
+    future : NetworkSimulation
+        The plan's own runs.
+    outcome, worst_first : Outcome
+        Of the plan, and of repairing the worst first.
+    independent, other_fund : Outcome or None
+        Of the paper's independent model, and of the plan with or without a fund.
+    budgets : list of AtBudget
     """
 
     def __init__(self, plan: NetworkPlan, lang: str, progress: bool | None = None) -> None:
-        self.plan, self.lang = plan, lang
+        self.plan = plan
+        self.lang = lang
         self.size = len(plan.network.ids)
         self.budget = float(plan.budget.iloc[0])
         self.spent = float(plan.actions["cost"].sum())
@@ -106,7 +151,7 @@ class NetworkFindings:
         self.unit = max(fleet.kind.model.unit for fleet in plan.network.fleets)
         self.typical_amount = _typical_amount(self.spent, self.budget)
         self.money = Money(self.unit, self.typical_amount, lang)
-        self.worth = Money(self.unit, abs(plan.bound), lang)
+        self.value_money = Money(self.unit, plan.bound, lang)
 
         self.fund = plan.policy.budget
         sample = plan.network.sample(_MOST_SIMULATED)
@@ -126,12 +171,14 @@ class NetworkFindings:
             self.worst_first = self._outcome(self._simulate(base, worst_first(base)))
             bar.update()
             try:
-                self.apart: Outcome | None = self._follow(planned_apart(base))
+                self.independent: Outcome | None = self._follow(planned_apart(base))
             except NotApplicableError:
-                self.apart = None
+                self.independent = None
 
     def _at_budget(self, base: NetworkPlan, factor: float) -> AtBudget:
-        plan, outcome = base, self.outcome
+        """The plan made again with every budget times `factor`."""
+        plan = base
+        outcome = self.outcome
         if factor != 1:
             budget = replace(self.fund, amounts=factor * self.fund.amounts)
             plan = NetworkPlan(
@@ -151,15 +198,18 @@ class NetworkFindings:
         return self._follow(NetworkPlan(base.network, budget, setting=setting, start=_guess(base)))
 
     def _follow(self, plan: NetworkPlan) -> Outcome:
+        """The outcome of following a plan's own rule."""
         return self._outcome(self._simulate(plan, plan.rule))
 
     def _simulate(self, plan: NetworkPlan, rule: Rule) -> NetworkSimulation:
-        budget, random = plan.policy.budget, np.random.default_rng(_SEED)
+        """The runs of a rule within a plan's budget, always with the same random numbers."""
+        random = np.random.default_rng(_SEED)
         return simulate_rule(
-            rule, plan.values, budget, PERIODS, self.runs, random, False, _WEIGHT_LEFT
+            rule, plan.values, plan.policy.budget, PERIODS, self.runs, random, False, _WEIGHT_LEFT
         )
 
     def _outcome(self, run: NetworkSimulation) -> Outcome:
+        """Some runs, summed up and set against the plan's own."""
         loss = self.future.values - run.values
         return Outcome(
             value=run.value + self._shift,
@@ -167,7 +217,7 @@ class NetworkFindings:
             loss=float(loss.mean()),
             loss_error=float(loss.sem()),
             shortfall=run.present_shortfall,
-            closed=float(run.closures.sum().mean()),
+            converted=float(run.closures.sum().mean()),
         )
 
     @cached_property
@@ -179,6 +229,7 @@ class NetworkFindings:
 
     @cached_property
     def _words(self) -> dict[str, list[str]]:
+        """The names of the conditions, by kind of facility."""
         models = {fleet.kind.name: fleet.kind.model for fleet in self.plan.network.fleets}
         return {
             kind: States("", model.condition_names, model.shape[1], self.lang).words
@@ -190,26 +241,26 @@ class NetworkFindings:
         """Every facility: conversions first, then repairs with the dearest first, then the rest."""
         table = self.plan.actions.copy()
         kinds = table["kind"] if "kind" in table else pd.Series("", table.index)
-        groups = [table["action"] == name for name in ("convert", "do nothing", "wait")]
-        table["group"] = np.select(groups, [0, 2, 3], 1)
-        table["action"] = np.array(self.action_names, dtype=object)[table["group"]]
+        names = {action: translate(self.lang, name) for action, name in ACTIONS.items()}
+        # A repair's action names the condition after it.
+        table["group"] = table["action"].where(table["action"].isin(ACTIONS), "repair")
+        table["action"] = table["group"].map(names)
+        table["group"] = pd.Categorical(table["group"], list(ACTIONS))
         for name, column in (("before", "condition"), ("after", "policy")):
             table[name] = [["", *self._words[kind]][k] for kind, k in zip(kinds, table[column])]
         table["id"] = table["id"].astype(str)
         return table.sort_values(["group", "cost"], ascending=[True, False], kind="stable")
 
-    @property
-    def action_names(self) -> list[str]:
-        names = [("convert", "廃止"), ("repair", "修繕"), ("do nothing", "修繕しない")]
-        if any(fleet.kind.waiting.any() for fleet in self.plan.network.fleets):
-            names.append(("wait, closed", "供用を止めて待つ"))
-        return [pick(self.lang, *pair) for pair in names]
-
     @cached_property
-    def totals(self) -> list[tuple[str, int, float]]:
-        """For each kind of action, how many facilities take it and what they cost."""
-        costs = [self.work["cost"][self.work["group"] == group] for group in range(4)]
-        return [(name, len(each), each.sum()) for name, each in zip(self.action_names, costs)]
+    def totals(self) -> dict[str, Total]:
+        """By each key of `ACTIONS` that the plan could take: how many take it, and their cost."""
+        totals = {}
+        for action, name in ACTIONS.items():
+            costs = self.work["cost"][self.work["group"] == action]
+            totals[action] = Total(translate(self.lang, name), len(costs), costs.sum())
+        if not any(fleet.kind.waiting.any() for fleet in self.plan.network.fleets):
+            del totals["wait"]
+        return totals
 
     @cached_property
     def candidates(self) -> pd.DataFrame:
@@ -224,17 +275,19 @@ class NetworkFindings:
     def _why(self, row: Any) -> str:
         """A candidate's `reason`, as a sentence."""
         if row.reason != "over budget":
-            return pick(self.lang, *_REASONS[row.reason])
-        after = self._words[getattr(row, "kind", "")][row.keeping_policy - 1]
-        move = ("Its upkeep", "維持費")
-        if row.keeping_policy != row.condition:
-            move = (f"Its repair to {after}", f"「{after}」への修繕費")
-        cost, needed = self.money(row.keeping_cost), at_least(self.money, row.budget_needed)
-        return pick(
+            return translate(self.lang, REASONS[row.reason])
+        if row.keeping_policy == row.condition:
+            move = translate(self.lang, "Its upkeep")
+        else:
+            after = self._words[getattr(row, "kind", "")][row.keeping_policy - 1]
+            move = translate(self.lang, "Its repair to {condition}", condition=after)
+        return translate(
             self.lang,
-            f"{move[0]}, {cost}, does not fit this year’s budget, which would have to be at "
-            f"least {needed}.",
-            f"{move[1]} {cost}が今年度の予算に収まりません。予算が少なくとも {needed}必要です。",
+            "{move}, {cost}, does not fit this year’s budget, which would have to be at least "
+            "{needed}.",
+            move=move,
+            cost=self.money(row.keeping_cost),
+            needed=self.money.at_least(row.budget_needed),
         )
 
     @cached_property

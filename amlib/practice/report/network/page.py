@@ -9,21 +9,35 @@ import pandas as pd
 
 from amlib.errors import ModelError
 from amlib.practice.network.plan import NetworkPlan
+from amlib.practice.report.catalogue import translate
 from amlib.practice.report.network import pictures
 from amlib.practice.report.network.findings import PERIODS, NetworkFindings
 from amlib.practice.report.network.summary import alerts
 from amlib.practice.report.network.workbook import work_list
 from amlib.practice.report.templating import render
-from amlib.practice.report.wording import Money, pick
+from amlib.practice.report.wording import Money
 from amlib.practice.tables.disk import check_target, write_atomically
-from amlib.version import __version__
 
-PAGE, WORKBOOK = "plan.html", "work_list.xlsx"
-CANDIDATES_SHOWN, REPAIRS_SHOWN = 50, 20
+PAGE = "plan.html"
+WORKBOOK = "work_list.xlsx"
+CANDIDATES_SHOWN = 50
+REPAIRS_SHOWN = 20
 
 
 def check_folder(folder: Path, force: bool) -> None:
-    """A work list may have been edited since it was written, so none is replaced unasked."""
+    """Refuse to replace a work list unasked: it may have been edited since it was written.
+
+    Parameters
+    ----------
+    folder : Path
+    force : bool
+        Whether an earlier plan there may be replaced.
+
+    Raises
+    ------
+    ModelError
+        If `folder` is a file, or writing there would lose something.
+    """
     if folder.exists() and not folder.is_dir():
         raise ModelError(f"{folder} is a file. --out is the folder to write into.")
     # Inputs first, so that nobody is told to give --force in vain.
@@ -45,9 +59,28 @@ def write_plan(
     options: Mapping[str, Sequence[str]] | None = None,
     progress: bool | None = None,
 ) -> NetworkFindings:
-    """Write both files, once both are ready. `unrated` and `unscaled` are the ids left out.
+    """Write the workbook and the page, once both are ready.
 
-    `carried` has columns to show beside the ids, which are its index. The page records `options`.
+    Parameters
+    ----------
+    plan : NetworkPlan
+    folder : Path
+    title : str
+    lang : {"en", "ja"}
+    notes : list of str
+        Plain text for the top of the page, after the plan's own alerts.
+    unrated, unscaled : list of str
+        The ids left out for want of a rating, or of a scale.
+    carried : DataFrame, optional
+        Columns to show beside the ids, which are its index.
+    options : dict, optional
+        Each flag of the command and its values, for the page to record.
+    progress : bool, optional
+        Whether to show a bar.
+
+    Returns
+    -------
+    NetworkFindings
     """
     found = NetworkFindings(plan, lang, progress)
     notes = [*alerts(found, len(unrated)), *notes]
@@ -69,21 +102,22 @@ def _rows(table: pd.DataFrame, carried: pd.DataFrame) -> list[dict[Any, Any]]:
 
 
 def _as_text(cell: Any) -> str:
+    """A carried cell as the page shows it."""
     if pd.isna(cell):
         return ""
     return f"{cell:.15g}" if isinstance(cell, float) else str(cell)
 
 
-def _totals(found: NetworkFindings) -> dict[str, tuple[Money, list[float]]]:
+def _amounts(found: NetworkFindings) -> dict[str, tuple[Money, list[float]]]:
     """For each of the inventory's amounts, its format, and its least, median, most and total."""
-    totals = {}
+    amounts = {}
     for name, each in found.amounts.items():
         unit = "" if name.endswith("scale") else found.unit
         # A scale has no unit to hold a multiple, so its size must not bring one in.
         size = np.abs(each).max() if unit else min(np.abs(each).max(), 1000)
         figures = [each.min(), np.median(each), each.max(), each.sum()]
-        totals[name] = Money(unit, size, found.lang), figures
-    return totals
+        amounts[name] = Money(unit, size, found.lang), figures
+    return amounts
 
 
 def _render(
@@ -93,31 +127,30 @@ def _render(
     carried: pd.DataFrame,
     options: Mapping[str, Sequence[str]],
 ) -> str:
+    """The page's HTML."""
     shown = found.candidates.head(CANDIDATES_SHOWN)
     typical = shown["benefit"].abs().median() if len(shown) else 0
-    future, names = found.future, found.condition_names
-    closed = pick(found.lang, "converted", "廃止済み")
+    future = found.future
+    closed = translate(found.lang, "converted")
     return render(
         "network.html",
         found.lang,
         found=found,
-        plan=found.plan,
         title=title,
         notes=notes,
-        money=found.money,
-        worth=found.worth,
-        benefit=Money(found.unit, typical, found.lang),
+        benefit_money=Money(found.unit, typical, found.lang),
         candidates=_rows(shown, carried),
-        repairs=_rows(found.work[found.work["group"] == 1].head(REPAIRS_SHOWN), carried),
+        repairs=_rows(found.work[found.work["group"] == "repair"].head(REPAIRS_SHOWN), carried),
         carried=list(carried.columns),
         options=options,
-        totals=_totals(found),
+        amounts=_amounts(found),
         periods=PERIODS,
         workbook=WORKBOOK,
         spending=pictures.as_svg(pictures.spending, future, found.money),
         balance=pictures.as_svg(pictures.balance, future, found.money) if found.fund.save else None,
-        conditions=pictures.as_svg(pictures.conditions, future, names, found.lang, closed),
-        value_by_budget=pictures.as_svg(pictures.value_by_budget, found.budgets, found.worth),
+        conditions=pictures.as_svg(
+            pictures.conditions, future, found.condition_names, found.lang, closed
+        ),
+        value_by_budget=pictures.as_svg(pictures.value_by_budget, found.budgets, found.value_money),
         infinite=float("inf"),
-        version=__version__,
     )

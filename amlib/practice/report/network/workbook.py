@@ -2,7 +2,7 @@
 
 import io
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from typing import Any
 
 import pandas as pd
@@ -12,75 +12,100 @@ from openpyxl.styles import Font
 from openpyxl.utils import get_column_letter
 
 from amlib.practice.model_files.workbook_writer import escaped
+from amlib.practice.report.catalogue import translate
 from amlib.practice.report.network.findings import NetworkFindings
-from amlib.practice.report.wording import pick, unit_in, with_unit
+from amlib.practice.report.wording import Money
 
-_WORDS = {
-    "id": ("id", "施設番号"),
-    "kind": ("kind", "種別"),
-    "before": ("condition", "劣化状態"),
-    "action": ("action", "措置"),
-    "after": ("condition after", "措置後の状態"),
-    "times": ("times its benefit", "現在の便益に対する倍率"),
-    "why": ("why it is converted", "廃止の理由"),
-    "period": ("year", "年"),
-    "closures": ("conversions", "廃止数"),
+HEADINGS = {
+    "id": "id",
+    "kind": "kind",
+    "before": "condition",
+    "action": "action",
+    "after": "condition after",
+    "times": "times its benefit",
+    "why": "why it is converted",
+    "period": "year",
+    "closures": "conversions",
+    "note": "note",
 }
-_AMOUNTS = {
-    "cost": ("cost", "費用"),
-    "removal_cost": ("removal cost", "撤去費"),
-    "benefit": ("yearly benefit", "年間便益"),
-    "break_even_benefit": ("benefit that would justify keeping it", "存続に見合う年間便益"),
-    "budget": ("budget", "予算"),
-    "spending": ("mean spending", "平均支出"),
-    "shortfall": ("mean shortfall", "平均不足額"),
-    "balance": ("mean balance at the year’s end", "年度末の平均残高"),
+MONEY_HEADINGS = {
+    "cost": "cost",
+    "removal_cost": "removal cost",
+    "benefit": "yearly benefit",
+    "break_even_benefit": "benefit that would justify keeping it",
+    "budget": "budget",
+    "spending": "mean spending",
+    "shortfall": "mean shortfall",
+    "balance": "mean balance at the year’s end",
 }
+_WORK = ("id", "kind", "before", "action", "after", "cost")
+_CANDIDATES = (
+    "id",
+    "kind",
+    "before",
+    "removal_cost",
+    "benefit",
+    "break_even_benefit",
+    "times",
+    "why",
+)
 _BY_YEAR = ("period", "budget", "spending", "shortfall", "closures", "balance")
 
 
 def work_list(
-    found: NetworkFindings, unrated: Sequence[str], notes: Sequence[str], carried: pd.DataFrame
+    found: NetworkFindings, unplanned: Sequence[str], notes: Sequence[str], carried: pd.DataFrame
 ) -> bytes:
-    """Sheets of this year's actions, the candidates for closure, 30 years, and any omissions.
+    """Make sheets of this year's actions, the candidates for closure, 30 years, and any omissions.
 
-    The columns of `carried`, whose index is the ids, follow the id on each sheet.
+    Parameters
+    ----------
+    found : NetworkFindings
+    unplanned : list of str
+        The ids that were left out.
+    notes : list of str
+    carried : DataFrame
+        Indexed by id. Its columns follow the id on each sheet.
+
+    Returns
+    -------
+    bytes
+        An .xlsx file.
     """
-    lang, unit = found.lang, unit_in(found.lang, found.unit)
-    headings = {name: pick(lang, *pair) for name, pair in _WORDS.items()}
-    headings |= {name: with_unit(lang, pick(lang, *pair), unit) for name, pair in _AMOUNTS.items()}
-    headings["note"] = pick(lang, "note", "注意")
-    facility = ["id", *["kind"] * ("kind" in found.work), "before"]
-    closure = ["removal_cost", "benefit", "break_even_benefit", "times", "why"]
-    candidates = found.candidates[facility + closure].astype(object)
+    lang = found.lang
+    # `filter` passes over a column that this plan lacks, such as "kind".
+    work = found.work.filter(_WORK)
+    candidates = found.candidates.filter(_CANDIDATES).astype(object)
     for name in ("break_even_benefit", "times"):
-        candidates.loc[candidates[name] == math.inf, name] = pick(lang, "none would", "該当なし")
-    years = found.future.to_frame().reset_index()
+        candidates.loc[candidates[name] == math.inf, name] = translate(lang, "none would")
     sheets = {
-        ("Work list", "今年度の措置"): found.work[[*facility, "action", "after", "cost"]],
-        ("Closure candidates", "廃止候補"): candidates,
-        ("Years", "年次見通し"): years.filter(_BY_YEAR),
+        translate(lang, "Work list"): work,
+        translate(lang, "Closure candidates"): candidates,
+        translate(lang, "Years"): found.future.to_frame().reset_index().filter(_BY_YEAR),
     }
-    if unrated:
-        sheets["Not planned", "計画対象外"] = pd.DataFrame({"id": unrated})
+    if unplanned:
+        sheets[translate(lang, "Not planned")] = pd.DataFrame({"id": unplanned})
     if notes:
-        sheets["Notes", "注意"] = pd.DataFrame({"note": notes})
+        sheets[translate(lang, "Notes")] = pd.DataFrame({"note": notes})
 
+    caption = Money(found.unit, 0, lang).caption
+    headings: dict[Any, str] = {name: translate(lang, text) for name, text in HEADINGS.items()}
+    headings |= {name: caption(translate(lang, text)) for name, text in MONEY_HEADINGS.items()}
+    # Carried columns go by position, since a user's heading may be the same as one of ours.
+    headings.update(enumerate(map(str, carried)))
+    positions = range(carried.shape[1])
     book = Workbook(write_only=True)
-    for titles, table in sheets.items():
+    for title, table in sheets.items():
         if "id" in table:
-            own = carried.reindex(table["id"]).set_axis(table.index)
-            # Named by position, since a user's heading may be the same as one of ours.
-            headings |= {f"carried {n}": str(label) for n, label in enumerate(own)}
-            own.columns = [f"carried {n}" for n in range(own.shape[1])]
-            table = pd.concat([table[["id"]], own, table.drop(columns="id")], axis=1)
-        _fill(book.create_sheet(pick(lang, *titles)), table, headings, lang)
+            own = carried.reindex(table["id"]).set_axis(table.index).set_axis(positions, axis=1)
+            table = pd.concat([table["id"], own, table.drop(columns="id")], axis=1)
+        _fill(book.create_sheet(title), table, headings, lang)
     file = io.BytesIO()
     book.save(file)
     return file.getvalue()
 
 
-def _fill(sheet: Any, table: pd.DataFrame, headings: Mapping[str, str], lang: str) -> None:
+def _fill(sheet: Any, table: pd.DataFrame, headings: dict[Any, str], lang: str) -> None:
+    """Write a table under bold headings that stay in view, with a filter on each."""
     for number, name in enumerate(table, 1):
         letters = len(headings[name]) * (2 if lang == "ja" else 1)
         width = 90 if name == "why" else max(18, letters + 4)
@@ -91,13 +116,13 @@ def _fill(sheet: Any, table: pd.DataFrame, headings: Mapping[str, str], lang: st
     for cell in top:
         cell.font = Font(bold=True)
     sheet.append(top)
-    ours = [not name.startswith("carried ") for name in table]
+    ours = [isinstance(name, str) for name in table]
     for row in table.itertuples(index=False):
         sheet.append([_cell(sheet, value, rounded) for value, rounded in zip(row, ours)])
 
 
 def _cell(sheet: Any, value: Any, rounded: bool) -> Any:
-    """Only our own amounts are `rounded` for show. A carried year or latitude keeps its digits."""
+    """A cell, or None. Only our own amounts are `rounded`: a carried latitude keeps its digits."""
     if isinstance(value, str):
         return _text(sheet, value) if value else None
     if pd.isna(value):
@@ -111,5 +136,6 @@ def _cell(sheet: Any, value: Any, rounded: bool) -> Any:
 def _text(sheet: Any, text: str) -> Any:
     """A cell that is text and stays text, so that neither 007 nor =A1 changes when edited."""
     cell = WriteOnlyCell(sheet, escaped(text))
-    cell.data_type, cell.quotePrefix = "s", True
+    cell.data_type = "s"
+    cell.quotePrefix = True
     return cell
