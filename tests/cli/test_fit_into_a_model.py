@@ -1,9 +1,9 @@
 """`amlib fit --model` loses nothing, and warns of a model that does not suit the fit."""
 
 import numpy as np
-import openpyxl
 import pandas as pd
 import pytest
+from edited_workbook import edited_port
 
 import amlib
 from amlib import ModelWarning
@@ -19,19 +19,8 @@ MONTHLY = pd.DataFrame(
 )
 
 
-@pytest.fixture
-def workbook(tmp_path):
-    def edited(change):
-        amlib.save_model(PORT, path := tmp_path / "port.xlsx")
-        change(book := openpyxl.load_workbook(path))
-        book.save(path)
-        return path
-
-    return edited
-
-
-def test_fit_keeps_a_workbook_with_the_users_own_sheets(workbook, tmp_path, capsys):
-    path = workbook(lambda book: book.create_sheet("my workings"))
+def test_fit_keeps_a_workbook_with_the_users_own_sheets(tmp_path, capsys):
+    path = edited_port(tmp_path, lambda book: book.create_sheet("my workings"))
     before = path.read_bytes()
     MONTHLY.to_csv(series := tmp_path / "cargo.csv", index=False)
     files = [str(series), "--model", str(path), "--out", str(path)]

@@ -1,8 +1,8 @@
 """A slip in a model file gives the clean model or a message, never another model."""
 
 import numpy as np
-import openpyxl
 import pytest
+from edited_workbook import edited_port
 
 import amlib
 from amlib import ModelError, ModelWarning
@@ -10,27 +10,16 @@ from amlib import ModelError, ModelWarning
 PORT = amlib.port_case(theta=60)
 
 
-@pytest.fixture
-def workbook(tmp_path):
-    def edited(change):
-        amlib.save_model(PORT, path := tmp_path / "port.xlsx")
-        change(book := openpyxl.load_workbook(path))
-        book.save(path)
-        return path
-
-    return edited
-
-
 @pytest.mark.parametrize("unknown", ["#N/A", "?"])
-def test_an_unknown_theta_is_not_the_lack_of_one(workbook, unknown):
+def test_an_unknown_theta_is_not_the_lack_of_one(tmp_path, unknown):
     def change(book):
         next(row for row in book["settings"] if row[0].value == "theta")[1].value = unknown
 
     with pytest.raises(ModelError, match=r"sheet 'settings'.*is not a number"):
-        amlib.load_model(workbook(change))
+        amlib.load_model(edited_port(tmp_path, change))
 
 
-def test_captions_and_sheets_of_notes_are_passed_over(workbook):
+def test_captions_and_sheets_of_notes_are_passed_over(tmp_path):
     def change(book):
         book.create_sheet("economy notes")
         book["cost"].insert_rows(1)
@@ -39,7 +28,7 @@ def test_captions_and_sheets_of_notes_are_passed_over(workbook):
         book["cost"]["A30"] = "Source:"
         book["cost"]["B30"] = "2020 budget"
 
-    assert amlib.load_model(workbook(change)) == PORT
+    assert amlib.load_model(edited_port(tmp_path, change)) == PORT
 
 
 @pytest.mark.parametrize(
