@@ -84,7 +84,10 @@ def _as_text(solution: Solution) -> str:
     model = solution.model
     periods = forecast_periods(model)
     now = present_economies(model)
-    rows = pd.Index(map(_printable, labels.in_words(now.names, now.size)), name="economic state")
+    names = now.names
+    if isinstance(names, pd.MultiIndex):
+        names = names.set_names(now.parts)
+    rows = pd.Index(map(_printable, labels.in_words(names, now.size)), name="economic state")
     columns = pd.Index(map(_printable, state_words(model)[1]), name="condition")
     actions = actions_in_words(model, solution.policy.to_numpy())
     value = solution.value.to_numpy()[: now.size]

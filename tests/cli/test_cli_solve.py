@@ -84,3 +84,8 @@ def test_large_site_values_keep_names_of_their_own(run):
     values, stay = [12_500_000, 12_500_010], [[1, 0], [0, 1]]
     _, out, _ = run(amlib.with_uncertain_theta(SHED, values=values, transition=stay), "--json")
     assert json.loads(out)["economy_names"] == [f"m 1, site_value {value}" for value in values]
+
+
+def test_the_parts_of_an_economic_state_are_named_in_words(run):
+    model = amlib.with_uncertain_theta(SHED, values=[1, 2000], transition=np.eye(2))
+    assert "demand 1, site value 2000" in run(model)[1]

@@ -199,7 +199,7 @@ class States:
         comma = translate(self.lang, ", ")
         words = []
         for state in self.names:
-            parts = [f"{part} {_label(value)}" for part, value in zip(self._parts, state)]
+            parts = [f"{part} {_label(value)}" for part, value in zip(self.parts, state)]
             words.append(comma.join(parts))
         return words
 
@@ -252,8 +252,8 @@ class States:
         return self._after_noun(_runs(words, self.lang), plural=len(chosen) > 1)
 
     @cached_property
-    def _parts(self) -> list[str]:
-        """The name of each part of a compound state."""
+    def parts(self) -> list[str]:
+        """The name of each part, if the states are compound."""
         assert isinstance(self.names, pd.MultiIndex)
         return [
             translate(self.lang, PART_NAMES[part]) if part in PART_NAMES else part
@@ -284,9 +284,9 @@ class States:
                 groups[rest][position] = _label(value)
         products = []
         for rest, words in groups.items():
-            head = f"{self._parts[level]} {_runs(words, self.lang)}"
+            head = f"{self.parts[level]} {_runs(words, self.lang)}"
             if len(words) == len(values) > 1:
-                head = translate(self.lang, "any {part}", part=self._parts[level])
+                head = translate(self.lang, "any {part}", part=self.parts[level])
             if level + 1 == names.nlevels:
                 products.append(head)
             else:
