@@ -84,6 +84,7 @@ class Uncertainty:
         return f"Uncertainty({self.draws} draws, least agreement {least:.0%})"
 
     def _repr_html_(self) -> str:
+        """The agreement and the interval of Ψ, side by side."""
         return side_by_side(
             {
                 f"Share of {self.draws} draws in which the action stays optimal": self.agreement,
