@@ -22,6 +22,7 @@ dependencies:
   - tqdm>=4.66
   - distributed>=2024.8
   - hypothesis>=6.100
+  - markdown-it-py>=3.0
   - nbgrader>=0.9.5
   - nbval>=0.11
   - pytest>=8.2

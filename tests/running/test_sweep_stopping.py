@@ -28,6 +28,15 @@ GATED_TABLE = "case,theta,m,j,value,policy\n" + "".join(
 )
 
 
+def descendants(process):
+    """All but Python's own resource tracker, which tqdm's lock starts from Python 3.14."""
+    found = process.children(recursive=True)
+    for child in alive(found):
+        if "resource_tracker" in " ".join(child.cmdline()):
+            found.remove(child)
+    return found
+
+
 @pytest.mark.parametrize(
     ("send", "number"),
     [(os.killpg, signal.SIGINT), (os.kill, signal.SIGINT), (os.kill, signal.SIGKILL)]
@@ -42,7 +51,7 @@ def test_stop_and_resume(tmp_path, tmp_path_factory, capsys, send, number):
     environment = os.environ | {"TMPDIR": str(scratch)}
     with running([*LISTENING, *command], stdout=DEVNULL, stderr=PIPE, env=environment) as process:
         until(lambda: started(tmp_path) == [0, 1, 2] and list(out.glob(".parts/*.json")))
-        family = process.children(recursive=True)
+        family = descendants(process)
         assert len(family) == (6 if CAN_FORK else 4)  # two each of worker, fork server and kernel
         assert main(command) == 1
         assert "Another sweep is running" in capsys.readouterr().err
@@ -61,9 +70,9 @@ def test_stop_and_resume(tmp_path, tmp_path_factory, capsys, send, number):
 
     (tmp_path / "open").touch()
     (litter := out / "cases" / f".{'0' * 32}.partial").touch()
-    before = set(psutil.Process().children(recursive=True))
+    before = set(descendants(psutil.Process()))
     assert main(command) == 0
-    assert set(psutil.Process().children(recursive=True)) <= before
+    assert set(descendants(psutil.Process())) <= before
     assert started(tmp_path) == [0, 1, 1, 2, 2]
     assert (out / "results.csv").read_text() == GATED_TABLE
     assert not litter.exists()

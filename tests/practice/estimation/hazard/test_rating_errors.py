@@ -75,11 +75,11 @@ def test_the_likelihood_and_its_gradient(speed, equal_rates):
     for name, table in vars(tables).items():
         for at in np.ndindex(table.shape):
             ends = []
-            for step in (1e-6, -1e-6):
+            for step in (1e-5, -1e-5):  # With a smaller one, expm's own rounding shows.
                 table[at] += step
                 ends.append(expected())
                 table[at] -= step
-            numeric = (ends[0] - ends[1]) / 2e-6
+            numeric = (ends[0] - ends[1]) / 2e-5
             assert getattr(slope, name)[at] == pytest.approx(numeric, rel=1e-5, abs=1e-6)
 
 
