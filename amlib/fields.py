@@ -1,5 +1,9 @@
-"""Turning what a user passes for each field of a model into a checked, read-only array."""
+"""Turning what a user passes for each field of a model into a checked, read-only array.
 
+Each check raises `ModelError`, with the name of the field and the place counted from 1.
+"""
+
+from math import prod
 from numbers import Real
 from typing import Any, TypeAlias
 
@@ -61,7 +65,7 @@ def refuse_oversize_table(name: str, entries: int) -> None:
 def money(name: str, value: Any) -> Floats:
     """Amounts that must all be there."""
     array = numbers(name, value)
-    _refuse(name, array, ~(np.abs(array) <= MAX_MONEY), "Give a finite amount of money.")
+    refuse_entries(name, array, ~(np.abs(array) <= MAX_MONEY), "Give a finite amount of money.")
     return _frozen(array)
 
 
@@ -95,12 +99,15 @@ def cost(value: Any) -> Floats:
         )
     if isinstance(value, list | tuple) and all(isinstance(row, list | tuple) for row in value):
         refuse_oversize_table("cost", len(value) ** 2)
+        # Fill out short rows, and read a dash as None.
         value = [[*row, *[None] * (len(value) - len(row))] for row in value]
         value = [[None if isinstance(x, str) and x == "-" else x for x in row] for row in value]
     array = numbers("cost", value)
     array[np.isnan(array)] = np.inf
     absurd = (np.abs(array) > MAX_MONEY) & (array != np.inf)
-    _refuse("cost", array, absurd, "Give a finite cost, or None for a move that is not allowed.")
+    refuse_entries(
+        "cost", array, absurd, "Give a finite cost, or None for a move that is not allowed."
+    )
     return _frozen(array)
 
 
@@ -108,7 +115,7 @@ def probabilities(name: str, value: Any) -> Floats:
     """Rows of probabilities, each summing to 1."""
     array = numbers(name, value)
     if array.ndim >= 2 and array.size:  # any other shape is refused by the model
-        _refuse(name, array, ~(array >= 0), "Give a probability, from 0 to 1.")
+        refuse_entries(name, array, ~(array >= 0), "Give a probability, from 0 to 1.")
         array /= _row_divisors(name, array.sum(axis=-1))[..., None]
     return _frozen(array)
 
@@ -135,7 +142,8 @@ def sparse_probabilities(name: str, value: Any) -> Any:
 
 def whole_number(name: str, value: Any, least: int = 1, most: float = np.inf) -> int:
     """A count, such as a number of periods."""
-    number = float(value) if isinstance(value, Real) and not isinstance(value, bool) else np.nan
+    is_number = isinstance(value, Real) and not isinstance(value, bool)
+    number = float(value) if is_number else np.nan
     if not (number.is_integer() and least <= number <= most):
         allowed = f", {least} or more" if most == np.inf else f" from {least} to {most:,}"
         raise ModelError(f"{name} is {value!r}. Give a whole number{allowed}.")
@@ -152,13 +160,14 @@ def generator(seed: Any) -> np.random.Generator:
 
 def numbers(name: str, value: Any) -> Floats:
     """A new array of floats, in which NaN and infinities are still allowed."""
-    refuse_oversize_table(name, int(np.prod(shape_of(value), dtype=float)))
+    refuse_oversize_table(name, prod(shape_of(value)))
     if sparse.issparse(value):
         value = value.toarray()
     elif np.ma.is_masked(value):
         value = value.astype(object).filled(np.nan)
     elif isinstance(value, pd.DataFrame | pd.Series):
-        value = value.to_numpy(dtype=object, na_value=np.nan) if _has_gaps(value) else value.values
+        has_gaps = value.isna().to_numpy().any()
+        value = value.to_numpy(dtype=object, na_value=np.nan) if has_gaps else value.values
     try:
         if np.iscomplexobj(value):
             raise TypeError
@@ -167,48 +176,53 @@ def numbers(name: str, value: Any) -> Floats:
         raise ModelError(_why_not_numbers(name, value)) from None
 
 
-def _has_gaps(table: pd.DataFrame | pd.Series) -> bool:
-    return bool(table.isna().to_numpy().any())
+def typical_amount(amounts: Floats, default: float) -> float:
+    """The median of the different sizes, 0 and ∞ left out. A few huge penalties do not move it."""
+    sizes = np.unique(np.abs(amounts))
+    sizes = sizes[(sizes > 0) & (sizes < np.inf)]
+    return float(sizes[(len(sizes) - 1) // 2]) if len(sizes) else default
 
 
 def _why_not_numbers(name: str, value: Any, index: tuple[int, ...] = ()) -> str:
     """Find the first entry that is no number, or the first row of another length."""
     if not shape_of(value):
+        is_complex = isinstance(value, complex | np.complexfloating)
         try:
-            np.array(value).astype(float, casting="unsafe" if not _is_complex(value) else "safe")
+            np.array(value).astype(float, casting="safe" if is_complex else "unsafe")
         except (TypeError, ValueError, OverflowError):
             return f"{name}{_place(index)} is {value!r:.40}, which is not a real number."
         return ""
     rows = list(value)
     for i, row in enumerate(rows):
         if shape_of(row)[:1] != shape_of(rows[0])[:1]:
-            lengths = [(shape_of(each) or (1,))[0] for each in (row, rows[0])]
+            length, expected = ((shape_of(each) or (1,))[0] for each in (row, rows[0]))
             return (
-                f"{name}{_place((*index, i), rows=True)} has {lengths[0]} entries, but row 1 has "
-                f"{lengths[1]}. Make every row a list of the same length."
+                f"{name}{_place((*index, i), rows=True)} has {length} entries, but row 1 has "
+                f"{expected}. Make every row a list of the same length."
             )
-        if reason := _why_not_numbers(name, row, (*index, i)):
+        reason = _why_not_numbers(name, row, (*index, i))
+        if reason:
             return reason
     return "" if index else f"{name} must be a table of real numbers, with rows of one length."
 
 
-def _is_complex(value: Any) -> bool:
-    return isinstance(value, complex | np.complexfloating)
-
-
 def _row_divisors(name: str, sums: Floats) -> Floats:
+    """What to divide each row by: its sum if that is a little off 1, and otherwise 1."""
     error = np.abs(sums - 1)
-    for index in np.argwhere(error > _RESCALED_WITH_WARNING)[:1]:
-        total = sums[tuple(index)]
+    wrong = error > _RESCALED_WITH_WARNING
+    if wrong.any():
+        first = tuple(np.argwhere(wrong)[0])
+        total = sums[first]
         hint = " These look like percentages: divide by 100." if abs(total - 100) < 1 else ""
         raise ModelError(
-            f"{name}{_place(tuple(index), rows=True)} sums to {total:.6g}. "
+            f"{name}{_place(first, rows=True)} sums to {total:.6g}. "
             f"Make the probabilities in each row sum to 1.{hint}"
         )
-    rounded = np.argwhere(error > _RESCALED_SILENTLY)
-    if len(rounded):
-        first = tuple(rounded[0])
-        others = f", as were {len(rounded) - 1} more" if len(rounded) > 1 else ""
+    rounded = error > _RESCALED_SILENTLY
+    if rounded.any():
+        first = tuple(np.argwhere(rounded)[0])
+        more = rounded.sum() - 1
+        others = f", as were {more} more" if more else ""
         warn(
             f"{name}{_place(first, rows=True)} sums to {sums[first]:.6g} "
             f"and was rescaled to 1{others}."
@@ -216,19 +230,22 @@ def _row_divisors(name: str, sums: Floats) -> Floats:
     return np.where(error > _KEPT_AS_IT_IS, sums, 1.0)
 
 
-def _refuse(name: str, array: Floats, bad: Flags, advice: str) -> None:
+def refuse_entries(name: str, array: Floats, bad: Flags, advice: str) -> None:
+    """Raise a `ModelError` that names the first entry marked `bad`, if there is one."""
     if bad.any():
         index = np.unravel_index(np.argmax(bad), array.shape)
         raise ModelError(f"{name}{_place(index)} is {array[index]:g}. {advice}")
 
 
 def _place(index: tuple[Any, ...], rows: bool = False) -> str:
-    """', row 2, column 3', as the user counts."""
+    """' row 2, column 3', as the user counts. With `rows`, the index is that of a whole row."""
     if rows:
-        words = ["economic state", "row"][-len(index) :]
+        axes = ["economic state", "row"]
+    elif len(index) == 1:
+        axes = ["entry"]
     else:
-        words = ["entry"] if len(index) == 1 else ["economic state", "row", "column"][-len(index) :]
-    return "".join(f"{',' if n else ''} {w} {i + 1}" for n, (w, i) in enumerate(zip(words, index)))
+        axes = ["economic state", "row", "column"]
+    return ",".join(f" {axis} {i + 1}" for axis, i in zip(axes[-len(index) :], index))
 
 
 def _frozen(array: Floats) -> Floats:

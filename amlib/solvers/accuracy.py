@@ -1,111 +1,93 @@
-"""Ties and error bounds, state by state, so that a huge penalty blurs only what it touches."""
+"""Error bounds, state by state, so that a huge penalty blurs only what it touches.
+
+Lesson 5 proves the classical bound: no entry of a table X is further from Ψ than::
+
+    max |TX − X| / (1 − δ)
+
+One huge value makes that bound huge in every state. Here each state gets its own: the discounted
+sum of the residuals, and of the rounding errors, in the states that it can reach.
+"""
+
+from typing import NamedTuple
 
 import numpy as np
 
-from amlib.errors import ConvergenceError, warn
+from amlib.errors import ConvergenceError
 from amlib.fields import Floats, Ints
 from amlib.model import Model
-from amlib.solvers.bellman import TIE, Bellman
+from amlib.solvers.bellman import Bellman
 from amlib.solvers.linear import PolicyEvaluator
 
-LOOSEST = 1e-3  # the largest error accepted, as a share of a value or of a typical cost
-ADVICE = (
+LARGEST_ERROR = 1e-3  # that is accepted, as a share of a value or of a typical cost
+ROUNDING_ADVICE = (
     'If huge sums swamp the others, make them smaller; for "never", give None as the cost ("-" in '
     "a model file). If there are none, the discount factor is too close to 1 for floating point."
 )
-_BOUND_ITERATIONS = 30
+_MOST_ITERATIONS = 30
 
 
-def may_tie(bellman: Bellman, post_value: Floats, best: Floats, scale: float) -> bool:
-    """Whether a second action comes near the `best` anywhere, at the largest `scale` of all."""
-    enough = best - 4 * TIE * scale
-    near = np.count_nonzero(bellman.theta >= enough)
-    for rows, moves in bellman.move_values(post_value, bellman.model.cost):
-        near += np.count_nonzero(moves >= enough[rows, :, None])
-    return bool(near > best.size)
+class BackupError(NamedTuple):
+    """How far a table can be from an exact backup, and the policy under which it is furthest."""
+
+    distance: Floats
+    worst_policy: Ints
 
 
-def break_ties(bellman: Bellman, value: Floats) -> Ints:
-    """The greedy policy: convert unless running is better, and take the cheapest of equal moves."""
-    cost = bellman.model.cost
-    post_value, post_scale = bellman.post_decision_value(value), bellman.post_decision_scale(value)
-    # What every move from a condition must pay is set aside: it cannot decide between them.
-    common = cost.min(axis=1, keepdims=True)
-    extra = cost - np.where((common > 0) & (common < np.inf), common, 0)
+def error_bounds(model: Model, policy: Ints, value: Floats, optimal: bool) -> Floats:
+    """For each state, a proven limit on the distance from `value` to the exact one.
 
-    policy = np.empty(bellman.shape, dtype=np.intp)
-    tolerance = np.empty(bellman.shape)
-    possible_loss = np.zeros(bellman.shape)  # from settling a tie by cost
-    for rows, moves in bellman.move_values(post_value, extra):
-        best = moves.argmax(axis=2)
-        top = moves.max(axis=2)
-        scale = np.take_along_axis(post_scale[rows], best, axis=1) + np.abs(top)
-        tolerance[rows] = TIE * scale
-        equal = moves >= (top - tolerance[rows])[:, :, None]
-        if np.count_nonzero(equal) > best.size:
-            best = np.where(equal, cost, np.inf).argmin(axis=2)
-            chosen = np.arange(len(cost)) == best[:, :, None]
-            rival = np.where(equal & ~chosen, moves, -np.inf).max(axis=2)
-            own = np.where(chosen, moves, -np.inf).max(axis=2)
-            with np.errstate(invalid="ignore"):  # a condition with no move gives ∞ − ∞
-                possible_loss[rows] = rival - own + bellman.rounding * scale
-        policy[rows] = best + 1
-    running = bellman.policy_operator(post_value, policy)
-    policy *= running - tolerance - TIE * np.abs(running) > bellman.theta
+    The exact one is Ψ if `optimal`, and otherwise the value of `policy`.
 
-    # A tie that may lose as much as the costs themselves is no tie.
-    largest_loss = LOOSEST * bellman.typical_cost
-    hidden = np.argwhere((possible_loss > largest_loss) & (policy > 0))
-    if len(hidden):
-        m, j = hidden[0] + 1
-        message = f"Rounding hides the best repair in state ({m}, {j})."
-        width = np.where(policy, tolerance, TIE * np.abs(bellman.theta))
-        if (width > largest_loss).all():
-            raise ConvergenceError(f"{message} {ADVICE}")
-        warn(f"{message} Its value is huge; states of ordinary value are not affected.")
-    return policy
+    If a backup maps every table within e of `value` to another such table, then its fixed point
+    lies within e. So the loop enlarges e, by discounted sums of what it lacks, until one backup
+    confirms it. If that never happens, the classical bound is returned.
+    """
+    bellman = Bellman(model)
+    evaluate_policy = PolicyEvaluator(bellman)
+    discount = model.discount
+    bounds = np.zeros(model.shape)
+    residual, worst_policy = backup_error(bellman, policy, value, value, bounds, optimal)
+    classical = np.full(model.shape, residual.max() / (1 - discount))
+
+    shortfall = residual
+    for _ in range(_MOST_ITERATIONS):
+        try:
+            bounds += evaluate_policy(
+                worst_policy, shortfall + residual, discount, tolerance=0.1 * (1 - discount)
+            )
+        except ConvergenceError:
+            break
+        needed, worst_policy = backup_error(bellman, policy, value, value, bounds, optimal)
+        if (needed <= bounds).all():
+            return np.minimum(bounds, classical)
+        shortfall = 2 * np.maximum(needed - bounds, 0)
+    return classical
+
+
+def backup_error(
+    bellman: Bellman,
+    policy: Ints,
+    value: Floats,
+    next_value: Floats,
+    next_error: Floats,
+    optimal: bool,
+) -> BackupError:
+    """How far `value` can be from an exact backup of any table in `next_value` ± `next_error`.
+
+    The backup is the Bellman operator if `optimal`, and otherwise follows `policy`.
+    """
+    post_value = bellman.post_decision_value(next_value)
+    margin = post_decision_error(bellman, next_value, next_error)
+    # The backup is at least what `policy` gets from the lowest table, and at most what the best
+    # policy gets from the highest.
+    rival = bellman.compute_greedy(post_value + margin).policy if optimal else policy
+    below = value - bellman.policy_operator(post_value - margin, policy)
+    above = bellman.policy_operator(post_value + margin, rival) - value
+    distance = np.maximum(above, below) + bellman.rounding * np.abs(value)
+    return BackupError(distance, np.where(above > below, rival, policy))
 
 
 def post_decision_error(bellman: Bellman, value: Floats, error: Floats) -> Floats:
     """The most that B + W can be out by, when `value` is out by at most `error`."""
     inherited = bellman.model.discount * bellman.expect(error)
     return inherited + bellman.rounding * bellman.post_decision_scale(value)
-
-
-def backup_error(
-    bellman: Bellman, policy: Ints, value: Floats, later: Floats, error: Floats, optimal: bool
-) -> tuple[Floats, Ints]:
-    """How far `value` can be from an exact backup of `later` ± `error`, and by which actions.
-
-    The backup follows `policy`, or if `optimal` is the Bellman operator.
-    """
-    post_value = bellman.post_decision_value(later)
-    margin = post_decision_error(bellman, later, error)
-    below = value - bellman.policy_operator(post_value - margin, policy)
-    rival = bellman.compute_greedy(post_value + margin)[1] if optimal else policy
-    above = bellman.policy_operator(post_value + margin, rival) - value
-    distance = np.maximum(above, below) + bellman.rounding * np.abs(value)
-    return distance, np.where(above > below, rival, policy)
-
-
-def error_bounds(model: Model, policy: Ints, value: Floats, optimal: bool) -> Floats:
-    """For each state, a proven limit on the distance from `value` to the exact fixed point.
-
-    If a backup maps every table within e of `value` to another such table, the fixed point lies
-    within e. Such an e is a discounted sum of residuals, and is found by policy iteration.
-    """
-    bellman, delta, bounds = Bellman(model), model.discount, np.zeros(model.shape)
-    evaluate_policy = PolicyEvaluator(bellman)
-    residual, actions = backup_error(bellman, policy, value, value, bounds, optimal)
-    everywhere = np.full(model.shape, residual.max() / (1 - delta))  # the classical bound
-    shortfall = residual
-    for _ in range(_BOUND_ITERATIONS):
-        try:
-            bounds += evaluate_policy(actions, shortfall + residual, delta, None, 0.1 * (1 - delta))
-        except ConvergenceError:
-            break
-        needed, actions = backup_error(bellman, policy, value, value, bounds, optimal)
-        if (needed <= bounds).all():
-            return np.minimum(bounds, everywhere)
-        shortfall = 2 * np.maximum(needed - bounds, 0)
-    return everywhere

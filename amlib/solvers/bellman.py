@@ -1,94 +1,155 @@
-"""The two lines of the Bellman equation (20), on M×K tables."""
+"""The Bellman equation (20), on M×K tables.
+
+In state (m, j) the manager converts the site for Θ, or moves the condition from j to k and runs
+the facility for a period. The equation is worked in two steps::
+
+    post_value[m, k] = B[m] + δ (π Ψ Pᵀ)[m, k]                        post_decision_value
+    (TΨ)[m, j] = max(Θ, max_k (post_value[m, k] − c[j, k]))           compute_greedy
+
+The optimal value is the one table with TΨ = Ψ. A move that is not allowed costs ∞, and a model
+with no conversion has Θ = −∞, so neither is ever the maximum.
+"""
 
 from collections.abc import Callable, Iterator
 from functools import cached_property
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
-from scipy import sparse
 
-from amlib.fields import Floats, Ints
+from amlib.fields import Floats, Ints, typical_amount
 from amlib.model import Model
+from amlib.solvers.banded import multiplier
 
-# Actions closer than this, as a share of their state's scale, are equally good.
-TIE = 1e-12
+TIE = 1e-12  # actions closer than this, as a share of their state's scale, are equally good
 EPSILON = float(np.finfo(float).eps)
 
 _MOVES_PER_BLOCK = 2**14  # 128 kB, so that the maximum runs in cache
-_ROWS_PER_BLOCK = 32
+
+
+class Greedy(NamedTuple):
+    """The best value in each state, and a policy that reaches it. Both are M×K."""
+
+    value: Floats
+    policy: Ints
 
 
 class Bellman:
-    """The operators of one model, on M×K tables.
+    """The operators of one model. Each table that they take or give is an M×K array.
 
-    A `policy` holds 0 for "convert", else the condition after repair. A `value` is indexed by the
-    state (m, j), and a `post_value` by the post-decision state (m, k): after repair, before wear.
+    A `policy` holds 0 for "convert", else the condition after repair, counted from 1. So
+    ``np.where(policy, a, b)`` takes `a` where the facility runs, and `b` where it is converted.
+
+    Parameters
+    ----------
+    model : Model
+        The model.
+
+    Attributes
+    ----------
+    benefit, theta : array
+        B and Θ, as columns that NumPy can add to any table. B is M×K if it depends on condition.
+    times_economy : callable
+        X ↦ π X.
+
+    Examples
+    --------
+    Value iteration, as in lesson 3:
+
+    >>> import amlib
+    >>> bellman = Bellman(amlib.port_case(theta=60))
+    >>> value = np.zeros(bellman.shape)
+    >>> for _ in range(300):
+    ...     value = bellman.bellman_operator(value)
+    >>> print(f"{value[3 - 1, 5 - 1]:.2f}")
+    66.11
     """
 
     def __init__(self, model: Model) -> None:
+        economies, conditions = model.shape
         self.model = model
-        self.shape = economies, conditions = model.shape
+        self.shape = model.shape
         self.benefit = model.benefit.reshape(economies, -1)
         theta = -np.inf if model.theta is None else model.theta
         self.theta = np.asarray(theta).reshape(-1, 1)
-        self.times_economy = _multiplier(model.economy)
+        self.times_economy = multiplier(model.economy)
         self._wear_transposed = np.ascontiguousarray(model.deterioration.swapaxes(-1, -2))
-        self._before_row = np.arange(-1, economies * conditions - 1, conditions)[:, None]
-        self._before_cost_row = np.arange(-1, conditions**2 - 1, conditions)
+        # `table.take(i)` reads `table.ravel()[i]`, in which action k of row m is at m K − 1 + k.
+        self._row_offsets = np.arange(-1, economies * conditions - 1, conditions)[:, None]
+        self._cost_row_offsets = np.arange(-1, conditions**2 - 1, conditions)
+
+    # The Bellman operator
+
+    def bellman_operator(self, value: Floats) -> Floats:
+        """TΨ: one backup, the right-hand side of equation (20)."""
+        return self.compute_greedy(self.post_decision_value(value)).value
 
     def expect(self, table: Floats) -> Floats:
         """π X Pᵀ: next period's mean of X, from demand m and condition k after repair."""
-        mixed = self.times_economy(table)
+        over_demand = self.times_economy(table)
         if self._wear_transposed.ndim == 2:
-            return mixed.dot(self._wear_transposed)
-        return np.matmul(mixed[:, None, :], self._wear_transposed)[:, 0, :]
+            return over_demand.dot(self._wear_transposed)
+        # Wear depends on demand, so each row has a P of its own.
+        return np.matmul(over_demand[:, None, :], self._wear_transposed)[:, 0, :]
 
     def post_decision_value(self, value: Floats) -> Floats:
-        """B + W: the value of running a period at condition k, before the cost of the move."""
+        """B + W, with W = δ π Ψ Pᵀ: the value of running in condition k, before the cost c."""
         table = self.expect(value)
         table *= self.model.discount
         table += self.benefit
         return table
 
-    def bellman_operator(self, value: Floats) -> Floats:
-        """TΨ = max(Θ, max_k (B + W − c)): the right-hand side of equation (20)."""
-        return self.compute_greedy(self.post_decision_value(value))[0]
+    def compute_greedy(self, post_value: Floats) -> Greedy:
+        """The best action in each state, and its value: the maximum of equation (20)."""
+        # The best move, if the facility runs
+        policy = np.empty(self.shape, dtype=np.intp)
+        for rows, move_values in self.move_values(post_value, self.model.cost):
+            move_values.argmax(axis=2, out=policy[rows])
+        policy += 1  # NumPy counts from 0
+        running = self._value_of_running(post_value, policy)
 
-    def targets(self, policy: Ints) -> Ints:
-        """For each state, the flat position of (m, k); meaningless where the policy converts."""
-        return policy + self._before_row
+        # Run or convert
+        policy[running <= self.theta] = 0
+        return Greedy(np.maximum(running, self.theta), policy)
 
-    def cost_of(self, policy: Ints) -> Floats:
-        """What is paid this period."""
-        return np.where(policy, self.model.cost.take(policy + self._before_cost_row), 0.0)
+    def move_values(self, post_value: Floats, cost: Floats) -> Iterator[tuple[slice, Floats]]:
+        """post_value[m, k] − c[j, k], indexed [m, j, k]: the value of every move.
 
-    def benefit_of(self, policy: Ints) -> Floats:
-        """What is received this period, Θ included."""
-        by_condition = self.benefit.shape[1] > 1
-        earned = self.benefit.take(self.targets(policy)) if by_condition else self.benefit
-        return np.where(policy, earned, self.theta)
+        All M×K×K of them may not fit in memory, so they come in blocks, each with its `rows` m.
+        """
+        economies, conditions = self.shape
+        height = max(1, _MOVES_PER_BLOCK // conditions**2)
+        for top in range(0, economies, height):
+            rows = slice(top, top + height)
+            # This is post_value[rows, None, :] - cost. Repeating first is twice as fast.
+            block = post_value[rows].repeat(conditions, axis=0).reshape(-1, conditions, conditions)
+            block -= cost
+            yield rows, block
+
+    # Following a given policy
 
     def reward_of(self, policy: Ints) -> Floats:
-        """This period's benefit less its cost."""
+        """r: this period's benefit less its cost."""
         return self.benefit_of(policy) - self.cost_of(policy)
 
+    def benefit_of(self, policy: Ints) -> Floats:
+        """What is received this period: B, or Θ where the policy converts."""
+        benefit = self.benefit
+        if benefit.shape[1] > 1:  # it depends on the condition after repair
+            benefit = benefit.take(self.targets(policy))
+        return np.where(policy, benefit, self.theta)
+
+    def cost_of(self, policy: Ints) -> Floats:
+        """What is paid this period: c[j, k], or 0 where the policy converts."""
+        return np.where(policy, self._move_cost(policy), 0.0)
+
     def policy_operator(self, post_value: Floats, policy: Ints) -> Floats:
-        """The value of following `policy` for one period."""
+        """r + δ Πᵈ Ψ: a backup that takes the policy's action in place of the best one."""
         return np.where(policy, self._value_of_running(post_value, policy), self.theta)
 
-    def compute_greedy(self, post_value: Floats) -> tuple[Floats, Ints]:
-        """The best value in each state, and an action that reaches it."""
-        policy = np.empty(self.shape, dtype=np.intp)
-        for rows, moves in self.move_values(post_value, self.model.cost):
-            moves.argmax(axis=2, out=policy[rows])
-        policy += 1
-        running = self._value_of_running(post_value, policy)
-        policy *= running > self.theta
-        return np.maximum(running, self.theta), policy
-
     def transition_operator(self, policy: Ints, discount: float) -> Callable[[Floats], Floats]:
-        """X ↦ δ Πᵈ X, the matrix of equation (36) applied without being built."""
-        targets, weight = self.targets(policy), (policy > 0) * discount
+        """The function X ↦ δ Πᵈ X: the matrix of equation (36), applied without being built."""
+        targets = self.targets(policy)
+        weight = np.where(policy, discount, 0.0)  # after conversion there is no next period
 
         def apply(table: Floats) -> Floats:
             moved = self.expect(table).take(targets)
@@ -97,32 +158,32 @@ class Bellman:
 
         return apply
 
-    def move_values(self, post_value: Floats, cost: Floats) -> Iterator[tuple[slice, Floats]]:
-        """The M×K×K values of every move, a few economic states at a time."""
-        economies, conditions = self.shape
-        height = max(1, _MOVES_PER_BLOCK // conditions**2)
-        for top in range(0, economies, height):
-            rows = slice(top, top + height)
-            # Repeating first gives NumPy long runs to subtract, and is twice as fast.
-            moves = post_value[rows].repeat(conditions, axis=0).reshape(-1, conditions, conditions)
-            moves -= cost
-            yield rows, moves
+    def targets(self, policy: Ints) -> Ints:
+        """Where each state's action leads: ``table.take(targets)[m, j]`` is table[m, k].
+
+        The entry means nothing where the policy converts.
+        """
+        return policy + self._row_offsets
+
+    def _move_cost(self, policy: Ints) -> Floats:
+        return self.model.cost.take(policy + self._cost_row_offsets)
+
+    def _value_of_running(self, post_value: Floats, policy: Ints) -> Floats:
+        return post_value.take(self.targets(policy)) - self._move_cost(policy)
+
+    # Scales, against which ties and rounding errors are measured. Skip these on a first reading.
 
     def post_decision_scale(self, value: Floats) -> Floats:
-        """|B| + δ π |Ψ| Pᵀ: the size of the sums in each post-decision value, and never 0."""
-        table = self.expect(np.abs(value))
-        table *= self.model.discount
-        table += self._benefit_scale
-        return table
+        """|B| + δ π |Ψ| Pᵀ: the size of the terms in each post-decision value, and never 0."""
+        return self._benefit_scale + self.model.discount * self.expect(np.abs(value))
 
     def state_scale(self, value: Floats, policy: Ints) -> Floats:
-        """The size of the sums that matter to each state. Actions not taken do not count."""
-        return self.post_decision_scale(value).take(self.targets(policy)) * (policy > 0) + abs(
-            value
-        )
+        """The size of the terms in each state's value. Actions that are not taken do not count."""
+        running = self.post_decision_scale(value).take(self.targets(policy))
+        return np.where(policy, running, 0.0) + np.abs(value)
 
     def scale(self, value: Floats) -> float:
-        """The largest sum in any state."""
+        """One scale for the whole table: the largest value plus the largest benefit."""
         return float(np.abs(value).max() + self._benefit_scale.max())
 
     @cached_property
@@ -134,55 +195,23 @@ class Bellman:
 
     @cached_property
     def typical_cost(self) -> float:
-        """The median of the different costs, which a few penalties do not move."""
-        costs = np.unique(np.abs(self.model.cost))
-        costs = costs[(costs > 0) & (costs < np.inf)]
-        return float(costs[(len(costs) - 1) // 2]) if len(costs) else self.smallest_amount
+        """The median of the different costs, which a few huge penalties do not move."""
+        return typical_amount(self.model.cost, default=self.smallest_amount)
 
     @cached_property
     def rounding(self) -> float:
-        """The most that floating point can move one backup, as a share of its scale."""
+        """The most that floating point can move one backup, as a share of its scale.
+
+        A sum of n terms is out by at most n ε. A backup sums over a row of π, then over a row of
+        P, and takes a few more operations.
+        """
         economy = self.model.economy
-        terms = self.shape[0] if isinstance(economy, np.ndarray) else np.diff(economy.indptr).max()
-        return float(terms + self.shape[1] + 8) * EPSILON
+        if isinstance(economy, np.ndarray):
+            longest_row = self.shape[0]
+        else:
+            longest_row = np.diff(economy.indptr).max()
+        return float(longest_row + self.shape[1] + 8) * EPSILON
 
     @cached_property
     def _benefit_scale(self) -> Floats:
         return np.abs(self.benefit) + self.smallest_amount
-
-    def _value_of_running(self, post_value: Floats, policy: Ints) -> Floats:
-        running = post_value.take(self.targets(policy))
-        running -= self.model.cost.take(policy + self._before_cost_row)
-        return running
-
-
-def _multiplier(economy: Any) -> Callable[[Floats], Floats]:
-    """X ↦ π X. A banded π is cut into dense blocks, which BLAS multiplies far faster than CSR."""
-    size = economy.shape[0]
-    if size <= 4 * _ROWS_PER_BLOCK:
-        return (economy.toarray() if sparse.issparse(economy) else economy).dot
-    spans = []
-    for top in range(0, size, _ROWS_PER_BLOCK):
-        rows = slice(top, min(top + _ROWS_PER_BLOCK, size))
-        if sparse.issparse(economy):
-            used = economy.indices[economy.indptr[rows.start] : economy.indptr[rows.stop]]
-        else:
-            used = np.flatnonzero(economy[rows].any(axis=0))
-        spans.append((rows, slice(int(used.min()), int(used.max()) + 1)))
-    area = sum((rows.stop - rows.start) * (band.stop - band.start) for rows, band in spans)
-    if not sparse.issparse(economy):
-        if area > 0.75 * size**2:
-            return economy.dot
-        blocks = [economy[rows, band] for rows, band in spans]
-    elif area > 4 * economy.nnz:
-        return economy.dot
-    else:
-        blocks = [economy[rows, band].toarray() for rows, band in spans]
-
-    def multiply(table: Floats) -> Floats:
-        product = np.empty_like(table)
-        for (rows, band), block in zip(spans, blocks):
-            np.matmul(block, table[band], out=product[rows])
-        return product
-
-    return multiply

@@ -1,59 +1,81 @@
-"""Policy evaluation along a run of policies that each differ from the last in a few states."""
+"""Policy evaluation for `theta_path`, whose policies each differ from the last in a few states.
+
+It keeps the matrix G = (π ⊗ P)(I − δ Πᵈ)⁻¹. Changing the action of state s changes only row s of
+δ Πᵈ, by some row vector u times π ⊗ P. The Sherman–Morrison formula then gives the new G::
+
+    G + G[:, s] (u G) / (1 − (u G)[s])
+
+That takes (MK)² operations, where solving afresh takes (MK)³. G only supplies the corrections of
+iterative refinement, so its rounding errors do not reach the result.
+
+As in `krylov.py`, all arithmetic here must be NumPy's.
+"""
 
 import numpy as np
-from scipy.linalg.blas import dgemm
 
 from amlib.fields import Floats, Ints
 from amlib.solvers.bellman import Bellman
-from amlib.solvers.linear import PolicyEvaluator, joint_transition
+from amlib.solvers.direct import joint_transition
+from amlib.solvers.linear import PolicyEvaluator
 
-_BATCH = 48  # rank-one updates wait until they can be applied as one matrix product
+_BATCH = 48  # rank-one updates wait until so many can be applied as one matrix product
+_COLUMNS_PER_BLOCK = 64  # of that product, so that it is added while it is still in cache
 
 
 class UpdatingEvaluator(PolicyEvaluator):
-    """Keeps G = (π ⊗ P)(I − δ Πᵈ)⁻¹ up to date by the Sherman–Morrison formula.
-
-    Changing one state's action changes one row of Πᵈ, and so G by rank one. G only supplies the
-    corrections of iterative refinement, so its rounding errors do not reach the result.
-    """
+    """A `PolicyEvaluator` that finds its corrections from G. Every call must have the same δ."""
 
     def __init__(self, bellman: Bellman) -> None:
         super().__init__(bellman)
         self._policy = np.zeros(bellman.shape, dtype=np.intp)  # converts everywhere, so Πᵈ = 0
         # G is `_applied`, plus the outer products of the first `_waiting` columns and rows.
         self._applied = np.asfortranarray(joint_transition(bellman.model))
-        self._columns, self._rows = np.empty((2, _BATCH, self.states))
+        self._columns = np.empty((_BATCH, self.states))
+        self._rows = np.empty((_BATCH, self.states))
         self._waiting = 0
 
-    def _correction(self, policy: Ints, discount: float, right: Floats, reduction: float) -> Floats:
-        old, new = self.bellman.targets(self._policy).ravel(), self.bellman.targets(policy).ravel()
+    def _correction(
+        self, policy: Ints, discount: float, residual: Floats, reduction: float
+    ) -> Floats:
+        """(I − δ Πᵈ)⁻¹ e = e + δ Πᵈ (I − δ Πᵈ)⁻¹ e, whose last term is read from G e."""
+        targets = self.bellman.targets(policy)
         for state in np.flatnonzero(policy != self._policy):
-            change = discount * self._row(new[state]) * (policy.flat[state] > 0)
+            change = np.zeros(self.states)  # u G
+            if policy.flat[state]:
+                change += discount * self._row(targets.flat[state])
             if self._policy.flat[state]:
-                change -= discount * self._row(old[state])
-            self._add(self._times(np.array([state]), np.ones(1)), change / (1 - change[state]))
+                change -= discount * self._row(self.bellman.targets(self._policy).flat[state])
+            self._add_outer_product(self._column(state), change / (1 - change[state]))
         self._policy = policy
-        used = np.flatnonzero(right)
-        later = self._times(used, right.take(used)).take(new).reshape(right.shape)
-        return right + discount * (policy > 0) * later
+        future = self._times(residual.ravel()).take(targets)
+        return residual + np.where(policy, discount * future, 0.0)
 
-    def _row(self, row: int) -> Floats:
-        return (
-            self._applied[row] + self._columns[: self._waiting, row] @ self._rows[: self._waiting]
-        )
+    def _row(self, index: np.intp) -> Floats:
+        """G[index, :]."""
+        waiting = slice(self._waiting)
+        return self._applied[index] + self._columns[waiting, index] @ self._rows[waiting]
 
-    def _times(self, used: Ints, entries: Floats) -> Floats:
-        """G x, for the x that holds `entries` at the places `used` and 0 elsewhere."""
+    def _column(self, index: np.intp) -> Floats:
+        """G[:, index]."""
+        waiting = slice(self._waiting)
+        return self._applied[:, index] + self._rows[waiting, index] @ self._columns[waiting]
+
+    def _times(self, vector: Floats) -> Floats:
+        """G x. Mostly x has few non-zeros, and then only their columns of G are read."""
+        waiting = slice(self._waiting)
+        used = np.flatnonzero(vector)
         if len(used) < self.states // 4:
-            product = entries @ self._applied.T[used]
+            product = vector[used] @ self._applied.T[used]
         else:
-            product = self._applied @ np.bincount(used, entries, self.states)
-        return (
-            product + self._rows[: self._waiting, used] @ entries @ self._columns[: self._waiting]
-        )
+            product = self._applied @ vector
+        return product + self._rows[waiting, used] @ vector[used] @ self._columns[waiting]
 
-    def _add(self, column: Floats, row: Floats) -> None:
-        self._columns[self._waiting], self._rows[self._waiting] = column, row
-        self._waiting = (self._waiting + 1) % _BATCH
-        if not self._waiting:
-            dgemm(1, self._columns.T, self._rows.T, 1, self._applied, trans_b=1, overwrite_c=1)
+    def _add_outer_product(self, column: Floats, row: Floats) -> None:
+        self._columns[self._waiting] = column
+        self._rows[self._waiting] = row
+        self._waiting += 1
+        if self._waiting == _BATCH:
+            for first in range(0, self.states, _COLUMNS_PER_BLOCK):
+                block = slice(first, first + _COLUMNS_PER_BLOCK)
+                self._applied.T[block] += self._rows[:, block].T @ self._columns
+            self._waiting = 0

@@ -6,7 +6,7 @@ from oracles import flat, random_model
 from scipy import sparse
 
 import amlib
-from amlib.solvers import linear
+from amlib.solvers import direct, linear
 from amlib.solvers.bellman import Bellman
 from amlib.solvers.krylov import bicgstab
 
@@ -110,7 +110,7 @@ def test_the_last_resort_gives_the_same_answer(monkeypatch):
 
 def test_no_answer_is_better_than_an_unconverged_one(monkeypatch):
     monkeypatch.setattr(linear, "_KRYLOV_STEPS", 4)
-    monkeypatch.setattr(linear, "_FACTORED_ENTRIES", 0)
+    monkeypatch.setattr(direct, "_SPARSE_LU_ENTRIES", 0)
     with pytest.raises(amlib.ConvergenceError, match="did not converge"):
         amlib.solve(facility(cycle(151), AGEING, 0.9999))
 
@@ -130,16 +130,14 @@ def test_a_residual_in_one_state_does_not_break_bicgstab_down():
 @pytest.mark.parametrize(("failures", "factorisations"), [(1, 1), (2, 3), (99, 12)])
 def test_sparse_lu_is_kept_only_while_bicgstab_keeps_failing(monkeypatch, failures, factorisations):
     model, tries, factored = facility(walk(60), AGEING, 0.9), [], []
-    factor = linear.PolicyEvaluator._factor
+    factor = direct.sparse_lu
 
     def unreliable(transition, right, *limits):
         tries.append(right)
         return bicgstab(transition, right, *limits) if len(tries) > failures else (0 * right, False)
 
     monkeypatch.setattr(linear, "bicgstab", unreliable)
-    monkeypatch.setattr(
-        linear.PolicyEvaluator, "_factor", lambda *given: factored.append(1) or factor(*given)
-    )
+    monkeypatch.setattr(linear, "sparse_lu", lambda *given: factored.append(1) or factor(*given))
     evaluate_policy, policy = linear.PolicyEvaluator(Bellman(model)), np.ones(model.shape, int)
     for _ in range(12):
         np.testing.assert_allclose(evaluate_policy(policy, np.ones(model.shape), 0.9), 10)
