@@ -1,4 +1,60 @@
-"""Repair, keep or convert: the model of Otazawa, Ishihara, Kobayashi and Kondo."""
+"""Repair, keep or convert: the model of Otazawa, Ishihara, Kobayashi and Kondo.
+
+A facility wears out while demand for it drifts. In each period its manager sees the economic state
+m (1 to M) and the condition j (1 to K, and 1 is best), and repairs it, leaves it, or converts the
+site for the site value Θ. amlib finds the best policy, and its value Ψ.
+
+>>> import amlib
+>>> best = amlib.solve(amlib.port_case(theta=60))
+>>> best.policy.loc[1].tolist()  # at the lowest demand: 0 converts, k runs in condition k
+[1, 2, 3, 0, 0]
+
+Result tables are DataFrames with m down and j across, counted from 1. Numbers in brackets are the
+paper's equations. Each name below has its own help, such as ``help(amlib.solve)``.
+
+Make a model
+    Model                   benefits, costs, demand and wear, checked and immutable
+    port_case               the paper's container port
+    with_repair_cost        the same model with dearer or cheaper repairs
+    with_uncertain_theta    with a site value that moves at random
+    with_forecast           with benefits that follow a forecast
+    with_parts              with several parts, each in its own condition
+    life_cycle_model        the repair division's problem (26)
+    independent_model       the operator's problem, given those repairs (33)
+
+Solve it
+    solve                   repairs and conversion decided together (20)
+    solve_independent       repairs decided first, and conversion after
+    solve_finite            with a fixed closing date
+    evaluate                the value of any policy (39)
+    Solution                the answer: policy, value, benefit, cost and life
+
+Study the answer
+    check_assumptions       whether the assumptions of Proposition 1 hold
+    option_values           Ψ in parts (43, 46, 51), as OptionValues
+    theta_path              the solution for every Θ at once, as a ThetaPath
+    simulate                sample paths under a policy
+    plots                   the figures; see ``help(amlib.plots)``
+
+Use your own data (loaded on first use)
+    read_table              a CSV file or a workbook, as a table
+    fit_hazard              wear from inspection records, as a HazardFit
+    fit_demand              demand from a yearly series, as a DemandFit
+    load_model, save_model  a model in a TOML file or a workbook
+    sensitivity             how the answer moves when each input does
+    uncertainty             how estimation error reaches the answer, as an Uncertainty
+    write_report            one web page for a decision
+    plan_network            many facilities under a budget, as a NetworkPlan
+    sweep, load_sweep       many cases and one table of results, as a Sweep
+
+When something is wrong
+    ModelError              bad input
+    NotApplicableError      an analysis that has no meaning for this model
+    ConvergenceError        no accurate answer could be found
+    ModelWarning            input accepted with a correction or a doubt
+
+To read the code, begin with ``help(amlib.solvers)``.
+"""
 
 from typing import TYPE_CHECKING
 

@@ -1,7 +1,7 @@
 """Functions that return a Model: the paper's port, and the extensions with compound states."""
 
 from collections.abc import Mapping
-from functools import reduce
+from functools import partial, reduce
 from math import prod
 from typing import Any
 
@@ -24,6 +24,21 @@ _TAKEN_NAMES |= {"action", "policy", "value", "benefit", "cost", "life"}
 
 def port_case(theta: Any = 60) -> Model:
     """The container port of the paper's §5(1), with money in units of 100 million yen.
+
+    Parameters
+    ----------
+    theta : float, 5 floats, or None
+        The site value Θ: one number, one for each economic state, or None for no conversion.
+
+    Returns
+    -------
+    Model
+        With M = 5 economic states, K = 5 conditions and δ = 0.96.
+
+    Raises
+    ------
+    ModelError
+        If `theta` is none of these.
 
     Examples
     --------
@@ -60,6 +75,23 @@ def with_repair_cost(model: Model, scale: float) -> Model:
 
     It warns if a huge cost, which may stand for "never", becomes an ordinary one.
 
+    Parameters
+    ----------
+    model : Model
+        The facility, with M economic states and K conditions.
+    scale : float
+        0 or more. A move that is not allowed stays so.
+
+    Returns
+    -------
+    Model
+        A copy with the new K×K `cost`.
+
+    Raises
+    ------
+    ModelError
+        If `scale` is not one finite number, 0 or more.
+
     Examples
     --------
     >>> import amlib
@@ -71,11 +103,13 @@ def with_repair_cost(model: Model, scale: float) -> Model:
     if factor.ndim or factor < 0:
         raise ModelError(f"The repair-cost scale is {scale}. Give one number, 0 or more.")
     cost = model.cost.copy()
-    cost[np.isfinite(cost) & ~np.eye(len(cost), dtype=bool)] *= factor
-    sums = np.unique(np.abs(np.append(model.cost, model.benefit)))
-    sums = sums[(sums > 0) & (sums < np.inf)]
-    typical = sums[(len(sums) - 1) // 2] if len(sums) else np.inf
-    for j, k in np.argwhere((model.cost > 1e6 * typical) & (cost < 1e3 * typical))[:1]:
+    moves = np.isfinite(cost) & ~np.eye(len(cost), dtype=bool)
+    cost[moves] *= factor
+
+    typical = fields.typical_amount(np.append(model.cost, model.benefit), default=np.inf)
+    erased_penalty = (model.cost > 1e6 * typical) & (cost < 1e3 * typical)
+    if erased_penalty.any():
+        j, k = np.argwhere(erased_penalty)[0]
         warn(
             f"The repair-cost scale {factor:g} turns {model.cost[j, k]:g} in cost row {j + 1} into "
             f'{cost[j, k]:g}. If it means "never", give None as the cost ("-" in a model file).'
@@ -87,16 +121,31 @@ def with_uncertain_theta(model: Model, *, values: Any, transition: Any) -> Model
     """The model with a site value Θ that moves as a Markov chain of its own.
 
     The economic state becomes the pair (m, site value), and tables are labelled with both.
-    The chain takes the place of the model's own Θ. This period's offer is seen before deciding.
+    The chain takes the place of the model's own Θ. The manager knows this period's site value
+    when deciding.
 
     Parameters
     ----------
+    model : Model
+        The facility, with M economic states and K conditions.
     values : S
-        The site values, all different.
+        The site values, all different, in the model's unit of money.
     transition : S×S, or M×S×S
         The chance of each next site value. M×S×S gives it by this period's demand state, so
         that land prices can follow demand. A DataFrame labelled with the site values is
         matched to them by label.
+
+    Returns
+    -------
+    Model
+        With M·S economic states, the site value changing fastest.
+
+    Raises
+    ------
+    ModelError
+        If `values` or `transition` is malformed, or the new model would be too large.
+    NotApplicableError
+        If the model already has a chain of site values.
 
     Examples
     --------
@@ -109,21 +158,22 @@ def with_uncertain_theta(model: Model, *, values: Any, transition: Any) -> Model
     """
     require_model(model, "with_uncertain_theta")
     sites = fields.money("values", values)
-    (m, k), s = model.shape, sites.size
+    (m, k) = model.shape
+    s = sites.size
     if sites.ndim != 1 or s == 0:
         raise ModelError("values must be a list of site values, such as [20, 60, 100].")
-    offers = pd.Index(sites)
-    if not offers.is_unique:
+    index = pd.Index(sites)
+    if not index.is_unique:
         raise ModelError(
-            f"values has {offers[offers.duplicated()][0]:g} twice. Give each site value once."
+            f"values has {index[index.duplicated()][0]:g} twice. Give each site value once."
         )
-    chain = fields.probabilities("transition", labels.aligned(transition, offers, offers))
+    chain = fields.probabilities("transition", labels.aligned(transition, index, index))
     if chain.shape not in ((s, s), (m, s, s)):
         raise ModelError(
             f"transition must be {s}×{s}, a row and a column for each site value, "
             f"or {m}×{s}×{s} to give one such table for each economic state."
         )
-    demand = _parts(model.economy_names, m, "m")
+    demand = _label_frame(model.economy_names, m, "m")
     if "site_value" in demand:
         raise NotApplicableError(
             "This model already has a chain of site values. Start from the model without it."
@@ -132,6 +182,7 @@ def with_uncertain_theta(model: Model, *, values: Any, transition: Any) -> Model
     entries = model.economy.nnz if sparse.issparse(model.economy) else m * m
     fields.refuse_oversize_table("The joint economy", entries * s * s)
 
+    # The joint chain is the product of two moves: the site value's, given m, and then demand's.
     by_demand = [sparse.csr_array(each) for each in np.broadcast_to(chain, (m, s, s))]
     site_moves = sparse.block_diag(by_demand, format="csr")
     economy = site_moves @ sparse.kron(model.economy, sparse.eye_array(s), format="csr")
@@ -141,7 +192,7 @@ def with_uncertain_theta(model: Model, *, values: Any, transition: Any) -> Model
         benefit=np.repeat(model.benefit, s, axis=0),
         deterioration=np.repeat(wear, s, axis=0) if wear.ndim == 3 else wear,
         theta=np.tile(sites, m),
-        economy_names=_product([demand, pd.DataFrame({"site_value": sites})]),
+        economy_names=_combinations([demand, pd.DataFrame({"site_value": sites})]),
     )
 
 
@@ -153,9 +204,23 @@ def with_forecast(model: Model, benefit: Any) -> Model:
 
     Parameters
     ----------
+    model : Model
+        The facility, with M economic states and K conditions.
     benefit : T×M, or T×M×K
         Row t is the benefit in period t, and the last row holds for ever. T×M×K gives it by
         the condition after repair. It takes the place of the model's own benefit.
+
+    Returns
+    -------
+    Model
+        With T·M economic states, and a sparse `economy`.
+
+    Raises
+    ------
+    ModelError
+        If `benefit` is malformed, or the new model would be too large.
+    NotApplicableError
+        If the model already follows a forecast.
 
     Examples
     --------
@@ -167,7 +232,7 @@ def with_forecast(model: Model, benefit: Any) -> Model:
     """
     require_model(model, "with_forecast")
     m, k = model.shape
-    demand = _parts(model.economy_names, m, "m")
+    demand = _label_frame(model.economy_names, m, "m")
     if "period" in demand:
         raise NotApplicableError(
             "This model already follows a forecast. Start from the model without it."
@@ -184,16 +249,18 @@ def with_forecast(model: Model, benefit: Any) -> Model:
     moves = sparse.csr_array(model.economy)
     fields.refuse_oversize_table("The joint economy", periods * moves.nnz)
 
+    # The calendar is a chain too: each period leads to the next, and the last to itself.
     now = np.arange(periods)
     following = np.minimum(now + 1, periods - 1)
     calendar = sparse.csr_array((np.ones(periods), (now, following)), shape=(periods, periods))
-    wear, theta = model.deterioration, model.theta
+    wear = model.deterioration
+    theta = model.theta
     return model.replace(
         economy=sparse.kron(calendar, moves, format="csr"),
         benefit=table.reshape(periods * m, *table.shape[2:]),
         deterioration=np.tile(wear, (periods, 1, 1)) if wear.ndim == 3 else wear,
         theta=np.tile(theta, periods) if isinstance(theta, np.ndarray) else theta,
-        economy_names=_product([pd.DataFrame({"period": now + 1}), demand]),
+        economy_names=_combinations([pd.DataFrame({"period": now + 1}), demand]),
     )
 
 
@@ -208,11 +275,25 @@ def with_parts(model: Model, parts: Mapping[str, Any], *, setup_cost: float = 0)
 
     Parameters
     ----------
+    model : Model
+        The facility, with M economic states and K conditions.
     parts : dict
         For each part's name, a dict with its `cost` and `deterioration` as `Model` takes them,
         and optionally `condition_names`.
     setup_cost : float
         0 or more. Leave it out of the parts' own costs.
+
+    Returns
+    -------
+    Model
+        With a condition for each combination of the parts' conditions.
+
+    Raises
+    ------
+    ModelError
+        If a part or `setup_cost` is malformed, or the new model would be too large.
+    NotApplicableError
+        If the model's benefit depends on its own conditions.
 
     Examples
     --------
@@ -234,23 +315,26 @@ def with_parts(model: Model, parts: Mapping[str, Any], *, setup_cost: float = 0)
     if setup.ndim or setup < 0:
         raise ModelError(f"setup_cost is {setup_cost}. Give one number, 0 or more.")
     alone = {name: _part_model(model, name, part) for name, part in parts.items()}
-    m, k = model.shape[0], prod(part.shape[1] for part in alone.values())
+    m = model.shape[0]
+    k = prod(part.shape[1] for part in alone.values())
     fields.refuse_oversize(m, k)
     wears = [part.deterioration for part in alone.values()]
     if any(wear.ndim == 3 for wear in wears):
         fields.refuse_oversize_table("The joint deterioration", m * k * k)
 
-    cost = reduce(lambda a, b: _joint(np.add, a, b), [part.cost for part in alone.values()])
+    cost = reduce(partial(_kronecker, np.add), [part.cost for part in alone.values()])
+    names = [
+        _label_frame(part.condition_names, part.shape[1], name) for name, part in alone.items()
+    ]
     return model.replace(
         cost=cost + setup * (1 - np.eye(k)),
-        deterioration=reduce(lambda a, b: _joint(np.multiply, a, b), wears),
-        condition_names=_product(
-            [_parts(part.condition_names, part.shape[1], name) for name, part in alone.items()]
-        ),
+        deterioration=reduce(partial(_kronecker, np.multiply), wears),
+        condition_names=_combinations(names),
     )
 
 
 def _part_model(model: Model, name: str, part: Any) -> Model:
+    """The facility as if it were this one part, so that `Model` checks the part's tables."""
     if not isinstance(name, str) or not name.strip():
         raise ModelError(f"A part is named {name!r}. Name each part in words, such as 'quay'.")
     if name in _TAKEN_NAMES:
@@ -261,7 +345,7 @@ def _part_model(model: Model, name: str, part: Any) -> Model:
         if key not in _PART_KEYS:
             hint = did_you_mean(str(key), _PART_KEYS) or f" Its keys are {', '.join(_PART_KEYS)}."
             raise ModelError(f"Part {name!r} has the unknown key {key!r}.{hint}")
-    for key in _PART_KEYS[:2]:
+    for key in ("cost", "deterioration"):
         if key not in part:
             raise ModelError(f"Part {name!r} has no {key!r}. Give it as Model takes it.")
     if isinstance(part.get("condition_names"), pd.MultiIndex):
@@ -272,20 +356,22 @@ def _part_model(model: Model, name: str, part: Any) -> Model:
         raise ModelError(f"Part {name!r}: {error}") from None
 
 
-def _joint(combine: np.ufunc, a: Floats, b: Floats) -> Floats:
+def _kronecker(combine: np.ufunc, a: Floats, b: Floats) -> Floats:
     """A Kronecker product or sum over the last two axes."""
     table = combine(a[..., :, None, :, None], b[..., None, :, None, :])
     size = a.shape[-1] * b.shape[-1]
     return table.reshape(*table.shape[:-4], size, size)
 
 
-def _parts(names: labels.Names, size: int, title: str) -> pd.DataFrame:
+def _label_frame(names: labels.Names, size: int, title: str) -> pd.DataFrame:
+    """The labels of some states: a row for each state, and a column for each of its parts."""
     if isinstance(names, pd.MultiIndex):
         return names.to_frame(index=False)
     return pd.DataFrame({title: names or range(1, size + 1)})
 
 
-def _product(frames: list[pd.DataFrame]) -> pd.MultiIndex:
+def _combinations(frames: list[pd.DataFrame]) -> pd.MultiIndex:
+    """Labels for every combination of one row from each frame, the last changing fastest."""
     states = reduce(lambda a, b: a.merge(b, how="cross"), frames)
     # Levels in the order given, not sorted: else pandas warns at every look-up by one part.
     codes, levels = zip(*(pd.factorize(column) for _, column in states.items()))

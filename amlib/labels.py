@@ -41,7 +41,7 @@ def in_words(names: Names, size: int) -> list[str]:
     """Each state as text: '3', 'fair', or 'quay 2, crane 1'."""
     if isinstance(names, pd.MultiIndex):
         return [
-            ", ".join(f"{part} {_short(value)}" for part, value in zip(names.names, state))
+            ", ".join(f"{part} {_part_text(value)}" for part, value in zip(names.names, state))
             for state in names
         ]
     return list(names or map(str, range(1, size + 1)))
@@ -58,7 +58,9 @@ def position(label: Any, names: Names, size: int, what: str) -> int:
         return int(label) - 1
     if names is not None and isinstance(label, str | tuple) and label in list(names):
         return list(names).index(label)
-    example = "" if names is None else f", or a label such as {_plain(names[0])!r}"
+    example = ""
+    if names is not None:
+        example = f", or a label such as {_without_numpy_types(names[0])!r}"
     raise ModelError(f"There is no {what} {label!r}. Give a number from 1 to {size}{example}.")
 
 
@@ -80,11 +82,11 @@ def _same_set(labels: pd.Index, wanted: pd.Index | None) -> bool:
     )
 
 
-def _short(value: Any) -> str:
+def _part_text(value: Any) -> str:
     return f"{value:.12g}" if isinstance(value, float) else str(value)
 
 
-def _plain(label: Any) -> Any:
+def _without_numpy_types(label: Any) -> Any:
     if isinstance(label, tuple):
         return tuple(part.item() if isinstance(part, np.generic) else part for part in label)
     return label

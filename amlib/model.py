@@ -21,6 +21,7 @@ def _economy(value: Any) -> Any:
     return check("economy", value)
 
 
+# For each field, the function that checks what the user gave and returns what is stored
 _CHECKS: dict[str, Callable[[Any], Any]] = {
     "discount": fields.discount,
     "theta": fields.theta,
@@ -40,7 +41,8 @@ class Model:
     """A facility that wears out while demand for it drifts. Immutable, and checked when made.
 
     In state (m, j) the manager either converts the site and receives Θ once, or moves the
-    condition from j to k, pays c[j,k] and earns B[m]. Then m moves by π and k by P::
+    condition from j to k, pays c[j,k] and earns B[m]. Then m moves by π and k by P. The value
+    Ψ solves equation (20)::
 
         W = δ · π Ψ Pᵀ
         Ψ[m,j] = max(Θ, B[m] + max_k (W[m,k] − c[j,k]))
@@ -116,15 +118,39 @@ class Model:
         condition_names: Any = None,
     ) -> None:
         given = locals()
-        self._take({field: given[field] for field in _CHECKS})
+        self._set_fields({field: given[field] for field in _CHECKS})
 
     def replace(self, **changes: Any) -> "Model":
-        """A checked copy with some fields changed."""
-        for field in changes.keys() - _CHECKS.keys():
-            raise ModelError(f"A model has no field {field!r}.{did_you_mean(field, _CHECKS)}")
+        """A checked copy with some fields changed.
+
+        Parameters
+        ----------
+        **changes
+            New values for any of the parameters of `Model`, by name.
+
+        Returns
+        -------
+        Model
+            The copy. This model stays as it is.
+
+        Raises
+        ------
+        ModelError
+            If a name is unknown, or the new fields are malformed or do not fit the others.
+
+        Examples
+        --------
+        >>> import amlib
+        >>> amlib.port_case().replace(discount=0.9, theta=None)
+        Model('Port A', M=5, K=5, discount=0.9, theta=None)
+        """
+        for field in changes:
+            if field not in _CHECKS:
+                raise ModelError(f"A model has no field {field!r}.{did_you_mean(field, _CHECKS)}")
+        # Copy without the constructor, so that only the new fields are checked.
         changed = object.__new__(Model)
         vars(changed).update(vars(self))
-        changed._take(changes)
+        changed._set_fields(changes)
         return changed
 
     @property
@@ -132,14 +158,13 @@ class Model:
         """(M, K): how many economic states and conditions there are."""
         return self.economy.shape[0], self.cost.shape[0]
 
-    def _take(self, given: dict[str, Any]) -> None:
+    def _set_fields(self, given: dict[str, Any]) -> None:
         everything = vars(self) | given
-        fields.refuse_oversize(
-            (fields.shape_of(everything["economy"]) or (0,))[0],
-            (fields.shape_of(everything["deterioration"]) or (0,))[-1],
-        )
+        economy_shape = fields.shape_of(everything["economy"]) or (0,)
+        wear_shape = fields.shape_of(everything["deterioration"]) or (0,)
+        fields.refuse_oversize(economy_shape[0], wear_shape[-1])
         for field, value in _matched_by_label(given, everything).items():
-            object.__setattr__(self, field, _CHECKS[field](value))
+            object.__setattr__(self, field, _CHECKS[field](value))  # the class is frozen
         self._check_shapes()
         stuck = without_moves(self)
         if self.theta is None and stuck.any():
@@ -149,31 +174,36 @@ class Model:
             )
 
     def _check_shapes(self) -> None:
-        economy, wear = self.economy.shape, self.deterioration.shape
+        economy = self.economy.shape
+        wear = self.deterioration.shape
         if len(economy) != 2 or not 0 < economy[0] == economy[1]:
             raise ModelError(
-                f"economy is {_spelt(economy)}, but must be a square table: "
+                f"economy is {_shape_text(economy)}, but must be a square table: "
                 "a row and a column for each economic state."
             )
         if len(wear) not in (2, 3) or not 0 < wear[-1] == wear[-2]:
             raise ModelError(
-                f"deterioration is {_spelt(wear)}, but must be a square table: "
+                f"deterioration is {_shape_text(wear)}, but must be a square table: "
                 "a row and a column for each condition."
             )
-        m, k = economy[0], wear[-1]
-        for field, allowed in {
+        m = economy[0]
+        k = wear[-1]
+        allowed_shapes: dict[str, list[tuple[int, ...]]] = {
             "deterioration": [(k, k), (m, k, k)],
             "benefit": [(m,), (m, k)],
             "cost": [(k, k)],
             "theta": [(), (m,)],
             "economy_names": [(m,)],
             "condition_names": [(k,)],
-        }.items():
+        }
+        for field, allowed in allowed_shapes.items():
             value = getattr(self, field)
-            if value is not None and (shape := fields.shape_of(value)) not in allowed:
+            shape = fields.shape_of(value)
+            if value is not None and shape not in allowed:
+                choices = " or ".join(map(_shape_text, allowed))
                 raise ModelError(
-                    f"{field} is {_spelt(shape)}, but must be {' or '.join(map(_spelt, allowed))}"
-                    f", since economy has {m} economic states and deterioration {k} conditions."
+                    f"{field} is {_shape_text(shape)}, but must be {choices}, "
+                    f"since economy has {m} economic states and deterioration {k} conditions."
                 )
 
     def __eq__(self, other: object) -> bool:
@@ -194,7 +224,8 @@ class Model:
         return f"Model({name}M={m}, K={k}, discount={self.discount:g}, theta={theta_text(self)})"
 
     def _repr_html_(self) -> str:
-        (m, k), unit = self.shape, f"; money in {self.unit}" if self.unit else ""
+        (m, k) = self.shape
+        unit = f"; money in {self.unit}" if self.unit else ""
         return (
             f'<p class="mathjax_ignore"><b>{escape(self.name or "Model")}</b>: {m} economic states'
             f" × {k} conditions, δ = {self.discount:g}, Θ = {theta_text(self)}{escape(unit)}</p>"
@@ -228,7 +259,8 @@ def theta_text(model: Model) -> str:
     """Θ for a heading: '60', '20 to 180' or 'None'."""
     if model.theta is None:
         return "None"
-    low, high = np.min(model.theta), np.max(model.theta)
+    low = np.min(model.theta)
+    high = np.max(model.theta)
     return f"{low:,.12g}" if low == high else f"{low:,.12g} to {high:,.12g}"
 
 
@@ -254,7 +286,31 @@ def state_table(model: Model, array: Any) -> pd.DataFrame:
 
 
 def state_position(model: Model, state: Any) -> tuple[int, int]:
-    """The array position of a state that the user gave as (m, j)."""
+    """The array position of a state that the user gave as (m, j).
+
+    Parameters
+    ----------
+    model : Model
+        The model whose state it is.
+    state : (m, j)
+        Counted from 1, or by its labels.
+
+    Returns
+    -------
+    (int, int)
+        The row and the column, counted from 0.
+
+    Raises
+    ------
+    ModelError
+        If the model has no such state.
+
+    Examples
+    --------
+    >>> import amlib
+    >>> state_position(amlib.port_case(), (3, 5))
+    (2, 4)
+    """
     if not isinstance(state, tuple | list) or len(state) != 2:
         raise ModelError(f"The state is {state!r}. Give a pair (m, j), such as (1, 1).")
     m, k = model.shape
@@ -272,6 +328,10 @@ def first_state(start: Any, state: Any, default: Any = None) -> Any:
 
 
 def _matched_by_label(given: dict[str, Any], everything: dict[str, Any]) -> dict[str, Any]:
+    """The `given` fields, with labelled tables put in the order of the model's states.
+
+    That is the order of the rows of `economy` and `deterioration`, or else of the states' names.
+    """
     if not any(isinstance(value, pd.DataFrame | pd.Series) for value in given.values()):
         return given
 
@@ -290,15 +350,20 @@ def _matched_by_label(given: dict[str, Any], everything: dict[str, Any]) -> dict
         "benefit": (economies, conditions),
         "theta": (economies, None),
     }
-    matched = {f: labels.aligned(value, *axes.get(f, (None, None))) for f, value in given.items()}
-    if isinstance(cost := matched.get("cost"), pd.DataFrame):
+    matched = dict(given)
+    for field in axes.keys() & given.keys():
+        matched[field] = labels.aligned(given[field], *axes[field])
+
+    cost = matched.get("cost")
+    if isinstance(cost, pd.DataFrame):  # its columns follow its rows, whatever their labels
         matched["cost"] = labels.aligned(cost, None, cost.index)
-    if isinstance(benefit := matched.get("benefit"), pd.DataFrame) and benefit.shape[1] == 1:
+    benefit = matched.get("benefit")
+    if isinstance(benefit, pd.DataFrame) and benefit.shape[1] == 1:
         matched["benefit"] = benefit.iloc[:, 0]
     return matched
 
 
-def _spelt(shape: tuple[int, ...]) -> str:
+def _shape_text(shape: tuple[int, ...]) -> str:
     if len(shape) < 2:
         return f"a list of {shape[0]}" if shape else "one number"
     return "×".join(map(str, shape))
@@ -308,5 +373,5 @@ def _same(a: Any, b: Any) -> bool:
     if isinstance(a, pd.MultiIndex) or isinstance(b, pd.MultiIndex):
         return type(a) is type(b) and a.equals(b) and a.names == b.names
     if sparse.issparse(a) or sparse.issparse(b):
-        return a.shape == b.shape and not (sparse.csr_array(a) != sparse.csr_array(b)).nnz
+        return a.shape == b.shape and (sparse.csr_array(a) != sparse.csr_array(b)).nnz == 0
     return bool(np.array_equal(a, b))

@@ -20,6 +20,11 @@ def check_assumptions(model: Model) -> pd.DataFrame:
     If every row holds, the best policy converts at and below a critical level of demand. If one
     fails, the policy may still have that shape, but nothing promises it.
 
+    Parameters
+    ----------
+    model : Model
+        The facility, with M economic states and K conditions.
+
     Returns
     -------
     DataFrame
@@ -44,18 +49,20 @@ def check_assumptions(model: Model) -> pd.DataFrame:
     'Θ ranges from 40 to 140'
     """
     require_model(model, "check_assumptions")
-    demand, wear = model.economy_names, model.condition_names
-    rows: dict[str, tuple[str, bool | None, str]] = {}
-    for number, meaning, names, failures in (
-        ("(5)", "benefit rises with the economic state", demand, _benefit(model)),
-        ("(9)", "a worse condition leads to worse ones", wear, _deterioration(model)),
-        ("(14)", "a higher economic state leads to higher ones", demand, _economy(model)),
-        ("(19)", "a condition costs more to reach from a worse one", wear, _cost(model)),
-    ):
+    economies = model.economy_names
+    conditions = model.condition_names
+    numbered = [
+        ("(5)", "benefit rises with the economic state", economies, _benefit_failures),
+        ("(9)", "a worse condition leads to worse ones", conditions, _wear_failures),
+        ("(14)", "a higher economic state leads to higher ones", economies, _economy_failures),
+        ("(19)", "a condition costs more to reach from a worse one", conditions, _cost_failures),
+    ]
+    rows: dict[str, tuple[str, bool | None, str]] = {}  # meaning, holds, where
+    for number, meaning, names, find_failures in numbered:
         if isinstance(names, pd.MultiIndex):
             rows[number] = meaning, None, "does not apply: compound states have no single order"
             continue
-        places = list(islice(failures, _PLACES_SHOWN + 1))
+        places = list(islice(find_failures(model), _PLACES_SHOWN + 1))
         if len(places) > _PLACES_SHOWN:
             places[-1] = "and more"
         rows[number] = meaning, not places, "; ".join(places)
@@ -67,16 +74,21 @@ def check_assumptions(model: Model) -> pd.DataFrame:
 
 def _dropped_by_extensions(model: Model) -> Iterator[tuple[str, str, str]]:
     """The name and meaning of each unnumbered assumption that fails, and where it fails."""
-    wear, benefit = model.deterioration, model.benefit
+    wear = model.deterioration
+    benefit = model.benefit
     if theta_varies(model):
         meaning = "the site is worth the same in every economic state"
         yield "one Θ", meaning, f"Θ ranges from {theta_text(model)}"
     if wear.ndim == 3:
-        for m, j, _ in np.argwhere(np.abs(wear - wear[0]) > _SLACK)[:1]:
+        differs = np.abs(wear - wear[0]) > _SLACK
+        if differs.any():
+            m, j, _ = np.argwhere(differs)[0]
             where = f"row {j + 1} of deterioration differs between m = 1 and m = {m + 1}"
             yield "one wear table", "wear does not depend on demand", where
     if benefit.ndim == 2:
-        for m, k in np.argwhere(benefit != benefit[:, :1])[:1]:
+        differs = benefit != benefit[:, :1]
+        if differs.any():
+            m, k = np.argwhere(differs)[0]
             where = (
                 f"B({m + 1}) is {benefit[m, 0]:g} at condition 1, "
                 f"but {benefit[m, k]:g} at condition {k + 1}"
@@ -94,27 +106,35 @@ def _dropped_by_extensions(model: Model) -> Iterator[tuple[str, str, str]]:
         yield "ordered states", "demand and wear each run along one scale", "; ".join(compound)
 
 
-def _benefit(model: Model) -> Iterator[str]:
+def _benefit_failures(model: Model) -> Iterator[str]:
+    """Where B(m + 1) > B(m) fails: condition (5)."""
     benefit = model.benefit.reshape(model.shape[0], -1)
     for m, k in np.argwhere(np.diff(benefit, axis=0) <= 0):
         at = f" at condition {k + 1}" if model.benefit.ndim == 2 else ""
         yield f"B({m + 2}) = {benefit[m + 1, k]:g} is not above B({m + 1}) = {benefit[m, k]:g}{at}"
 
 
-def _deterioration(model: Model) -> Iterator[str]:
+def _wear_failures(model: Model) -> Iterator[str]:
+    """Where a row of P does not dominate the one before: condition (9)."""
     if model.deterioration.ndim == 2:
         yield from _falling_tails(model.deterioration, "j", "k")
     else:
         for m, table in enumerate(model.deterioration, 1):
-            yield from (f"at m = {m}, {place}" for place in _falling_tails(table, "j", "k"))
+            for place in _falling_tails(table, "j", "k"):
+                yield f"at m = {m}, {place}"
 
 
-def _economy(model: Model) -> Iterator[str]:
+def _economy_failures(model: Model) -> Iterator[str]:
+    """Where a row of π does not dominate the one before: condition (14)."""
     return _falling_tails(model.economy, "m", "n")
 
 
 def _falling_tails(matrix: Any, now: str, then: str) -> Iterator[str]:
-    """Row by row, so that a large sparse matrix is never made dense."""
+    """Failures of stochastic dominance: the chance of "z or higher" falls from row to row.
+
+    `now` and `then` are the letters for this period's state and the next's. It works row by row, so
+    that a large sparse matrix is never made dense.
+    """
     before = np.zeros(matrix.shape[0])
     for i in range(matrix.shape[0]):
         row = matrix[[i]].toarray()[0] if sparse.issparse(matrix) else matrix[i]
@@ -127,10 +147,11 @@ def _falling_tails(matrix: Any, now: str, then: str) -> Iterator[str]:
         before = tails
 
 
-def _cost(model: Model) -> Iterator[str]:
-    """A move that is not allowed counts as infinitely dear."""
+def _cost_failures(model: Model) -> Iterator[str]:
+    """Where c[j + 1, k] ≥ c[j, k] fails: condition (19). A move not allowed costs ∞."""
     cost = model.cost
-    cheaper_from_worse = (cost[1:] < cost[:-1]) & ~np.isclose(cost[1:], cost[:-1], _SLACK, 0)
+    equal = np.isclose(cost[1:], cost[:-1], rtol=_SLACK, atol=0)
+    cheaper_from_worse = (cost[1:] < cost[:-1]) & ~equal
     for j, k in np.argwhere(np.tril(cheaper_from_worse)):
         better = "not allowed" if np.isinf(cost[j, k]) else f"{cost[j, k]:g}"
         worse = f"{cost[j + 1, k]:g} from j = {j + 2}"

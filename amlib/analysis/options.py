@@ -13,18 +13,27 @@ from amlib.solvers.solution import gain_over, side_by_side
 
 @dataclass(frozen=True, eq=False, repr=False)
 class OptionValues:
-    """The project's value in parts, each an M×K table: Ψ = Ψ′ + Δ̂ + V.
+    """The project's value in parts, Ψ = Ψ′ + Δ̂ + V. Made by `option_values`.
+
+    Each part is an M×K table, in the model's unit of money.
 
     Attributes
     ----------
-    perpetual
+    perpetual : DataFrame
         Ψ′, from running for ever under the repair division's policy: equation (46).
-    option
+    option : DataFrame
         Δ̂ = Ψ̂ − Ψ′, added by the option to convert: equation (51).
-    coordination
+    coordination : DataFrame
         V = Ψ − Ψ̂, added by deciding repairs and closure together: equation (43).
-    total
+    total : DataFrame
         Δ = Δ̂ + V: equation (52).
+
+    Examples
+    --------
+    >>> import amlib
+    >>> parts = amlib.option_values(amlib.port_case(theta=60))
+    >>> print(f"{parts.total.loc[3, 1]:.2f}")
+    15.05
     """
 
     perpetual: pd.DataFrame
@@ -33,7 +42,19 @@ class OptionValues:
     total: pd.DataFrame
 
     def to_frame(self) -> pd.DataFrame:
-        """One row a state, and a column for each part."""
+        """Every part in one table.
+
+        Returns
+        -------
+        DataFrame
+            M·K rows, labelled (m, j), and a column for each part.
+
+        Examples
+        --------
+        >>> import amlib
+        >>> list(amlib.option_values(amlib.port_case()).to_frame())
+        ['perpetual', 'option', 'coordination', 'total']
+        """
         parts = {name: table.to_numpy().ravel() for name, table in vars(self).items()}
         return pd.DataFrame(parts, labels.state_index(self.total.index, self.total.columns))
 
@@ -52,6 +73,16 @@ def option_values(model: Model) -> OptionValues:
     A difference smaller than the solvers' error bounds is given as 0. Where benefit depends on
     condition, V also holds what the repair division loses by minimising cost alone.
 
+    Parameters
+    ----------
+    model : Model
+        The facility, with M economic states and K conditions.
+
+    Returns
+    -------
+    OptionValues
+        Ψ′, Δ̂, V and Δ as M×K tables: equations (46), (51), (43) and (52).
+
     Raises
     ------
     NotApplicableError
@@ -65,7 +96,8 @@ def option_values(model: Model) -> OptionValues:
     13.467 1.585
     """
     require_model(model, "option_values")
-    independent, integrated = solve_independent(model), solve(model)
+    independent = solve_independent(model)
+    integrated = solve(model)
     perpetual = solve(independent.model.replace(theta=None))
     option = state_table(model, gain_over(perpetual, independent))
     coordination = state_table(model, gain_over(independent, integrated))

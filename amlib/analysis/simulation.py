@@ -10,7 +10,7 @@ from scipy import sparse
 from amlib import fields
 from amlib.errors import ModelError
 from amlib.fields import Floats, Ints
-from amlib.model import first_state, state_position
+from amlib.model import Model, first_state, state_position
 from amlib.solvers.solution import Solution, require_solution
 
 MAX_ROWS = 50_000_000
@@ -30,6 +30,8 @@ def simulate(
 
     Parameters
     ----------
+    solution : Solution
+        From any solver, or from `evaluate`.
     start, state : (m, j)
         Two names for the first state, counted from 1, or by its labels.
     periods, runs : int
@@ -45,6 +47,11 @@ def simulate(
         `present_value` of their difference. A run's last row has policy 0 and benefit Θ if the
         site was converted.
 
+    Raises
+    ------
+    ModelError
+        If the model has no such state, or a count or the seed is out of range.
+
     Examples
     --------
     >>> import amlib
@@ -54,40 +61,59 @@ def simulate(
     136 136
     """
     require_solution(solution, "simulate")
-    model, (economies, conditions) = solution.model, solution.model.shape
-    periods, runs = fields.whole_number("periods", periods), fields.whole_number("runs", runs)
+    model = solution.model
+    conditions = model.shape[1]
+    periods = fields.whole_number("periods", periods)
+    runs = fields.whole_number("runs", runs)
     if periods * runs > MAX_ROWS:
         raise ModelError(f"periods × runs is {periods * runs:,}, and the limit is {MAX_ROWS:,}.")
     random = fields.generator(seed)
-    demand, wear = _Sampler(model.economy), _Sampler(model.deterioration.reshape(-1, conditions))
+    demand = _Sampler(model.economy)
+    # If wear depends on demand, its M tables are stacked, and (m, k) is row m K + k.
+    wear = _Sampler(model.deterioration.reshape(-1, conditions))
     wear_rows_per_state = conditions if model.deterioration.ndim == 3 else 0
 
-    run, start = np.arange(runs), first_state(start, state, _FIRST)
-    m, j = (np.full(runs, position) for position in state_position(model, start))
+    # All runs move together. `run`, `m` and `j` have an entry for each that has not converted.
+    first_m, first_j = state_position(model, first_state(start, state, _FIRST))
+    run = np.arange(runs)
+    m = np.full(runs, first_m)
+    j = np.full(runs, first_j)
     steps = []
     for period, policy in enumerate(islice(solution.policy_sequence(), periods)):
         action = policy[m, j]
-        steps.append((run, np.full(len(run), period), m, j, action))
-        run, m, k = run[action > 0], m[action > 0], action[action > 0] - 1
-        if not len(run):
+        steps.append(np.array([run, np.full(len(run), period), m, j, action]))
+        running = action > 0
+        if not running.any():
             break
-        m, j = demand.draw(m, random), wear.draw(m * wear_rows_per_state + k, random)
+        run = run[running]
+        wear_row = m[running] * wear_rows_per_state + action[running] - 1
+        m = demand.draw(m[running], random)
+        j = wear.draw(wear_row, random)
 
-    columns = [np.concatenate(column) for column in zip(*steps)]
-    by_run = np.argsort(columns[0], kind="stable")
-    run, time, m, j, action = (column[by_run] for column in columns)
-    paths = pd.DataFrame({"run": run + 1, "period": time, "m": m + 1, "j": j + 1})
+    history = np.hstack(steps)
+    by_run = np.argsort(history[0], kind="stable")
+    return _path_table(model, *history[:, by_run])
+
+
+def _path_table(
+    model: Model, run: Ints, period: Ints, m: Ints, j: Ints, action: Ints
+) -> pd.DataFrame:
+    """The steps of all runs, with their labels and their money."""
+    paths = pd.DataFrame({"run": run + 1, "period": period, "m": m + 1, "j": j + 1})
     for names, letter, at in ((model.economy_names, "m", m), (model.condition_names, "j", j)):
-        if isinstance(names, pd.MultiIndex):
+        if isinstance(names, pd.MultiIndex):  # a column for each part of a compound state
             parts = names[at].to_frame(index=False)
-            paths = paths.drop(columns=letter) if letter in parts else paths
-            paths = paths.join(parts.rename(columns={c: f"{c}_part" for c in paths}))
-    earned = np.broadcast_to(model.benefit.reshape(economies, -1), model.shape)[m, action - 1]
-    theta = np.broadcast_to(0 if model.theta is None else model.theta, economies)[m]
+            if letter in parts:
+                paths = paths.drop(columns=letter)
+            paths = paths.join(parts.rename(columns={name: f"{name}_part" for name in paths}))
+
+    economies = model.shape[0]
+    benefit = np.broadcast_to(model.benefit.reshape(economies, -1), model.shape)
+    theta = np.broadcast_to(0 if model.theta is None else model.theta, economies)
     paths["policy"] = action
-    paths["benefit"] = np.where(action, earned, theta)
+    paths["benefit"] = np.where(action, benefit[m, action - 1], theta[m])
     paths["cost"] = np.where(action, model.cost[j, action - 1], 0.0)
-    paths["present_value"] = (paths["benefit"] - paths["cost"]) * model.discount**time
+    paths["present_value"] = (paths["benefit"] - paths["cost"]) * model.discount**period
     return paths
 
 
@@ -99,7 +125,9 @@ class _Sampler:
         self._running_sum = np.concatenate([[0], self._rows.data.cumsum()])
 
     def draw(self, rows: Ints, random: np.random.Generator) -> Ints:
-        first, end = self._rows.indptr[rows], self._rows.indptr[rows + 1]
+        """For each of `rows`, a column drawn with that row's probabilities."""
+        first = self._rows.indptr[rows]
+        end = self._rows.indptr[rows + 1]
         point = self._running_sum[first] + random.random(len(rows))
         entry = np.searchsorted(self._running_sum, point, side="right") - 1
         return self._rows.indices[np.minimum(entry, end - 1)].astype(np.intp)

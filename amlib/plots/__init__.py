@@ -1,4 +1,12 @@
-"""Plots. Each takes an optional `ax` and `lang` ("en" or "ja"), and returns its axes."""
+"""Plots. Each takes an optional `ax` and `lang` ("en" or "ja"), and returns its axes.
+
+- Of a solution: `policy` and `life`.
+- Of the integrated model against the independent one: `value_split` and `comparison`.
+- Along Θ: `critical_theta`, `policy_path`, `life_path` and `coordination`.
+- Of your own data: `hazard_fit`, `demand_fit` and `tornado`.
+
+`numbers` gives the table behind any of them.
+"""
 
 from amlib import lazy
 from amlib.plots.bars import comparison, value_split

@@ -20,15 +20,21 @@ def action_bars(
 
     Returns one row for each stretch over which a state keeps its action.
     """
-    say, conditions, kinds = style.speaker(lang), model.shape[1], action_kinds(policies)
+    say = style.speaker(lang)
+    conditions = model.shape[1]
+    kinds = action_kinds(policies)
     stretches = []
     states = [(m, j) for m in rows for j in range(conditions)]
+    # A gap separates the bars of one economic state from those of the next.
     heights = [place + 0.6 * (place // conditions) for place in range(len(states))]
     for height, (m, j) in zip(heights, states):
         actions = policies[:, m, j]
-        starts = np.flatnonzero(np.diff(actions, prepend=-1))
+        starts = np.flatnonzero(np.diff(actions, prepend=-1))  # where the action changes
         for start, end in zip(starts, [*starts[1:], -1]):
-            low, high, k, kind = edges[start], edges[end], actions[start], kinds[start, m, j]
+            low = edges[start]
+            high = edges[end]
+            k = actions[start]
+            kind = kinds[start, m, j]
             fill = style.ACTION_SHADES[kind]
             ax.barh(height, high - low, 0.8, low, fc=fill, ec="black", lw=0.5, clip_on=False)
             if kind == REPAIR and high - low > _NARROWEST_LABELLED * np.ptp(edges):
@@ -39,7 +45,8 @@ def action_bars(
     if model.condition_names is not None:  # a bar names its repair by number
         wear = [f"{j}: {word}" for j, word in enumerate(wear, 1)]
     if len(rows) == 1:
-        words, title = wear, style.condition_title(lang)
+        words = wear
+        title = style.condition_title(lang)
     else:
         words = [f"({demand[m]}, {wear[j]})" for m, j in states]
         title = say("State $(m, j)$", "施設状態 $(m, j)$")

@@ -31,6 +31,22 @@ def value_split(model: Model, m: Any, ax: Axes | None = None, *, lang: str = "en
     The figure above each bar is Ψ. Where some Ψ′ is negative, stacked parts would hide one
     another, so they stand side by side as steps, each starting where the last one ends.
 
+    Parameters
+    ----------
+    model : Model
+        The facility, with M economic states and K conditions.
+    m : int or label
+        The economic state, counted from 1.
+    ax : Axes, optional
+        Where to draw. By default, a new figure.
+    lang : {"en", "ja"}
+        The language of the labels.
+
+    Returns
+    -------
+    Axes
+        `numbers` gives `perpetual`, `option`, `coordination` and `value` for each condition.
+
     Raises
     ------
     NotApplicableError
@@ -42,11 +58,14 @@ def value_split(model: Model, m: Any, ax: Axes | None = None, *, lang: str = "en
     >>> ax = amlib.plots.value_split(amlib.port_case(theta=120), m=3)
     """
     require_model(model, "plots.value_split")
-    say, row, parts = style.speaker(lang), _row(model, m), option_values(model)
-    perpetual, option, coordination = (
-        table.to_numpy()[row] for table in (parts.perpetual, parts.option, parts.coordination)
-    )
+    say = style.speaker(lang)
+    row = _row(model, m)
+    parts = option_values(model)
+    perpetual = parts.perpetual.to_numpy()[row]
+    option = parts.option.to_numpy()[row]
+    coordination = parts.coordination.to_numpy()[row]
     value = perpetual + option + coordination
+
     ax = _axes(ax, model)
     first, second, third = _places(len(value), 3, stacked=perpetual.min() >= 0)
     name = say("$\\Psi\\,'$ run for ever", "$\\Psi\\,'$ 永久供用")
@@ -70,6 +89,24 @@ def comparison(
     has more; a hatched part within is what it has less, which a stacked bar could not show.
     The figure above each bar is that difference.
 
+    Parameters
+    ----------
+    model : Model
+        The facility, with M economic states and K conditions.
+    m : int or label
+        The economic state, counted from 1.
+    quantity : {"benefit", "cost"}
+        φ of equation (21b), or ψ of equation (21a).
+    ax : Axes, optional
+        Where to draw. By default, a new figure.
+    lang : {"en", "ja"}
+        The language of the labels.
+
+    Returns
+    -------
+    Axes
+        `numbers` gives the `integrated` and `independent` amounts for each condition.
+
     Raises
     ------
     NotApplicableError
@@ -81,35 +118,37 @@ def comparison(
     >>> ax = amlib.plots.comparison(amlib.port_case(theta=120), m=3, quantity="cost")
     """
     require_model(model, "plots.comparison")
-    say, row = style.speaker(lang), _row(model, m)
+    say = style.speaker(lang)
+    row = _row(model, m)
     titles = {
         "benefit": say("Expected benefit", "期待便益"),
         "cost": say("Expected repair cost", "期待修繕費用"),
     }
     if quantity not in titles:
         raise ModelError(f"quantity is {quantity!r}. Give 'benefit' or 'cost'.")
-    together, apart = (
-        getattr(solver(model), quantity).to_numpy()[row] for solver in (solve, solve_independent)
-    )
-    gap = apart - together
+    integrated = getattr(solve(model), quantity).to_numpy()[row]
+    independent = getattr(solve_independent(model), quantity).to_numpy()[row]
+    gap = independent - integrated
     symbol = "\\phi" if quantity == "benefit" else "\\psi"
     hat = f"$\\hat{symbol}$"
+
     ax = _axes(ax, model)
-    first, second = _places(len(gap), 2, stacked=min(together.min(), apart.min()) >= 0)
+    first, second = _places(len(gap), 2, stacked=min(integrated.min(), independent.min()) >= 0)
     name = say(f"${symbol}$ integrated", f"${symbol}$ 基本モデル")
-    ax.bar(height=together, label=name, **first, **_WHITE)
+    ax.bar(height=integrated, label=name, **first, **_WHITE)
     name = say(f"{hat} independent: more", f"{hat} 独立型の超過分")
-    ax.bar(height=gap.clip(min=0), bottom=together, label=name, **second, **_BLACK)
+    ax.bar(height=gap.clip(min=0), bottom=integrated, label=name, **second, **_BLACK)
     name = say(f"{hat} independent: less", f"{hat} 独立型の不足分")
-    less = ax.bar(height=gap.clip(max=0), bottom=together, label=name, **second, **SHORTFALL)
+    less = ax.bar(height=gap.clip(max=0), bottom=integrated, label=name, **second, **SHORTFALL)
     _frame(ax, model, row, titles[quantity], lang)
-    for bar, short in zip(less, gap < -1e-9 * np.abs(together)):
+    for bar, short in zip(less, gap < -1e-9 * np.abs(integrated)):
         bar.set_visible(short)  # only now, because the legend copies the first bar
-    _write_figures(ax, second["x"], np.maximum(together, apart), gap, lang, sign="+")
-    return style.finish(ax, _table(row, integrated=together, independent=apart))
+    _write_figures(ax, second["x"], np.maximum(integrated, independent), gap, lang, sign="+")
+    return style.finish(ax, _table(row, integrated=integrated, independent=independent))
 
 
 def _row(model: Model, m: Any) -> int:
+    """The row of the tables for economic state `m`, if the chart can hold it."""
     if model.shape[1] > _MOST_BARS:
         raise NotApplicableError(
             f"This chart has a bar for each condition and holds {_MOST_BARS}; the model has "
@@ -124,7 +163,8 @@ def _axes(ax: Axes | None, model: Model) -> Axes:
 
 def _places(conditions: int, parts: int, stacked: bool) -> list[dict[str, Any]]:
     """Where each part of the bars stands."""
-    j, width = np.arange(1, conditions + 1), 0.6 if stacked else 0.78 / parts
+    j = np.arange(1, conditions + 1)
+    width = 0.6 if stacked else 0.78 / parts
     shifts = np.zeros(parts) if stacked else (np.arange(parts) - (parts - 1) / 2) * width
     return [{"x": j + shift, "width": width} for shift in shifts]
 
@@ -132,12 +172,14 @@ def _places(conditions: int, parts: int, stacked: bool) -> list[dict[str, Any]]:
 def _write_figures(
     ax: Axes, across: Floats, tops: Floats, figures: Floats, lang: str, sign: str = ""
 ) -> None:
+    """Write `figures` above the bars, in the same multiple of money as the ticks."""
     largest = np.abs(ax.dataLim.intervaly).max()
     write = ticks.money_writer(largest, lang)
     ax.yaxis.set_major_formatter(lambda amount, _: write(amount, tick=True))
     if len(figures) <= _MOST_FIGURES:
         for x, top, figure in zip(across, tops, figures):
-            text, place = write(figure, sign), (x, max(top, 0))
+            text = write(figure, sign)
+            place = (x, max(top, 0))
             ax.annotate(text, place, (0, 3), textcoords="offset points", ha="center", size=9)
     # Ticks are remade whenever the axis changes, and "億" needs its font on the new ones too.
     sample = Text(text=write(largest))
@@ -146,6 +188,7 @@ def _write_figures(
 
 
 def _frame(ax: Axes, model: Model, row: int, quantity: str, lang: str) -> None:
+    """The limits, titles and legend."""
     below_zero = ax.dataLim.y0 < 0
     for bar in ax.patches:  # else a stacked bar's foot pins the top of the axis
         bar.sticky_edges.y[:] = [] if below_zero else [0]
@@ -160,11 +203,13 @@ def _frame(ax: Axes, model: Model, row: int, quantity: str, lang: str) -> None:
 
 def _title(model: Model, row: int, lang: str) -> str:
     state = ticks.shortened(labels.in_words(model.economy_names, model.shape[0])[row], 24)
-    state = state if model.economy_names is not None else f"m = {state}"
+    if model.economy_names is None:
+        state = f"m = {state}"
     if model.theta is None:
         return state
     theta = np.broadcast_to(model.theta, model.shape[0])[row]
-    return f"Θ = {ticks.money_writer(abs(theta), lang)(theta, tick=True)}, {state}"
+    write = ticks.money_writer(abs(theta), lang)
+    return f"Θ = {write(theta, tick=True)}, {state}"
 
 
 def _table(row: int, **columns: Floats) -> pd.DataFrame:

@@ -12,7 +12,8 @@ from amlib.model import first_state, state_position
 from amlib.plots import style
 from amlib.solvers.solution import Solution, require_solution
 
-_SHORTEST, _LONGEST = 20, 200
+_FEWEST_PERIODS = 20
+_MOST_PERIODS = 200
 _MOST_MARKERS = 60
 
 
@@ -33,8 +34,12 @@ def life(
 
     Parameters
     ----------
+    solution : Solution
+        Whose policy is followed.
     start, state : (m, j)
         Two names for the first state, counted from 1, or by its labels.
+    ax : Axes, optional
+        Where to draw. By default, a new figure.
     periods : int, optional
         The longest life drawn. By default that of the lines already there, or else four times
         the mean, kept between 20 and 200.
@@ -43,6 +48,18 @@ def life(
         never convert.
     label : str
         The line's name in the legend; by default, the starting state.
+    lang : {"en", "ja"}
+        The language of the labels.
+
+    Returns
+    -------
+    Axes
+        `numbers` gives each `line`, its `periods`, and their `probability` or `survival`.
+
+    Raises
+    ------
+    ModelError
+        If the model has no such state, or `ax` holds another kind of plot.
 
     Examples
     --------
@@ -55,7 +72,8 @@ def life(
     """
     require_solution(solution, "plots.life")
     start = first_state(start, state)
-    say, (m, j) = style.speaker(lang), state_position(solution.model, start)
+    say = style.speaker(lang)
+    (m, j) = state_position(solution.model, start)
     mean = solution.life.to_numpy()[m, j]
     column = "survival" if survival else "probability"
     earlier = pd.DataFrame() if ax is None else style.numbers(ax)
@@ -64,7 +82,7 @@ def life(
     if periods is None and len(earlier):
         periods = int(earlier["periods"].max())
     elif periods is None:
-        periods = max(_SHORTEST, int(np.fmin(4 * mean, _LONGEST)))
+        periods = max(_FEWEST_PERIODS, int(np.fmin(4 * mean, _MOST_PERIODS)))
     chances = solution.life_distribution(start, periods)
     heights = (1 - chances.cumsum()).clip(lower=0) if survival else chances
 
@@ -75,19 +93,22 @@ def life(
         note = say("mean too long to find", "平均は算出不能")
     else:
         note = say(f"mean {mean:,.1f}", f"平均 {mean:,.1f}")
-    lines = int((earlier["periods"] == 0).sum()) if len(earlier) else 0
-    look = style.series(lines, markers=periods <= _MOST_MARKERS)
+    earlier_lines = int((earlier["periods"] == 0).sum()) if len(earlier) else 0
+    look = style.series(earlier_lines, markers=periods <= _MOST_MARKERS)
     ax = style.axes(ax)
     ax.plot(heights, label=f"{style.plain(label)} ({note})", clip_on=False, **look)
     _frame(ax, survival, lang)
     plotted = heights.rename(column).reset_index()
     plotted.insert(0, "line", label)
-    return style.finish(ax, pd.concat([earlier, plotted], ignore_index=True) if lines else plotted)
+    if earlier_lines:
+        plotted = pd.concat([earlier, plotted], ignore_index=True)
+    return style.finish(ax, plotted)
 
 
 def _frame(ax: Axes, survival: bool, lang: str) -> None:
     say = style.speaker(lang)
-    ax.set_ylim(0, 1.05 * (1 if survival else max(ax.dataLim.y1, 0.01)))
+    highest = 1 if survival else max(ax.dataLim.y1, 0.01)
+    ax.set_ylim(0, 1.05 * highest)
     ax.xaxis.set_major_locator(MaxNLocator(integer=True, steps=[1, 2, 5, 10]))
     ax.yaxis.set_major_locator(MaxNLocator(6, steps=[1, 2, 5, 10]))
     ax.yaxis.set_major_formatter(PercentFormatter(1))

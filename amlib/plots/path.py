@@ -18,8 +18,9 @@ from amlib.plots.action_bars import action_bars
 from amlib.solvers.independent import independent_model
 
 _MOST_BARS = 50
-_MOST_CELLS_WRITTEN = (8, 14)
-_LONGEST_LINEAR = 200  # a longer life would flatten all the others
+_MOST_COLUMNS_WRITTEN = 8
+_MOST_ROWS_WRITTEN = 14
+_LONGEST_LINEAR = 200  # on a linear scale, a longer life would flatten all the others
 _NOISE = 1e-9  # as a share of the values that are subtracted
 
 
@@ -28,14 +29,29 @@ def critical_theta(path: ThetaPath, ax: Axes | None = None, *, lang: str = "en")
 
     A state with no allowed move converts at any Θ, and is marked −∞.
 
+    Parameters
+    ----------
+    path : ThetaPath
+        From `theta_path`.
+    ax : Axes, optional
+        Where to draw. By default, a new figure.
+    lang : {"en", "ja"}
+        The language of the labels.
+
+    Returns
+    -------
+    Axes
+        `numbers` gives `m`, `j` and `critical_theta` for each state.
+
     Examples
     --------
     >>> import amlib, amlib.plots
     >>> ax = amlib.plots.critical_theta(amlib.theta_path(amlib.port_case()))
     """
-    say, model = style.speaker(lang), _model_of(path, "plots.critical_theta")
-    critical, (economies, conditions) = path.critical.to_numpy(), model.shape
-    m, j = np.indices(model.shape) + 1
+    say = style.speaker(lang)
+    model = _model_of(path, "plots.critical_theta")
+    critical = path.critical.to_numpy()
+    (economies, conditions) = model.shape
     ax = style.axes(ax)
     cells = ax.pcolormesh(
         np.arange(economies + 1) + 0.5,
@@ -44,21 +60,22 @@ def critical_theta(path: ThetaPath, ax: Axes | None = None, *, lang: str = "en")
         cmap="Blues",
     )
     heading = say("The lowest site value at which to convert", "転用が最適となる最小の転用便益")
-    if (np.array(model.shape) <= _MOST_CELLS_WRITTEN).all():
+    if economies <= _MOST_COLUMNS_WRITTEN and conditions <= _MOST_ROWS_WRITTEN:
         largest = np.abs(critical[np.isfinite(critical)]).max(initial=0)
         power = 3 * int(np.log10(largest) // 3) if largest >= 1e5 else 0
-        heading += f" ($\\times 10^{{{power}}}$)" if power else ""
+        if power:
+            heading += f" ($\\times 10^{{{power}}}$)"
         for (x, y), theta in np.ndenumerate(critical):
             dark = np.isfinite(theta) and np.asarray(cells.norm(theta)) > 0.6
-            text, ink = _amount(theta / 10.0**power), "white" if dark else "black"
+            text = _amount(theta / 10.0**power)
+            ink = "white" if dark else "black"
             ax.text(x + 1, y + 1, text, ha="center", va="center", size=9, color=ink)
     title = style.with_unit(say("Critical Θ", "臨界転用便益 Θ"), model, lang)
     ax.figure.colorbar(cells, ax=ax, label=title)
     ax.set_title(heading)
     style.economy_axis(ax.xaxis, model, lang)
     style.condition_axis(ax.yaxis, model, lang)
-    plotted = {"m": m.ravel(), "j": j.ravel(), "critical_theta": critical.ravel()}
-    return style.finish(ax, pd.DataFrame(plotted))
+    return style.finish(ax, style.by_state(critical, "critical_theta"))
 
 
 def policy_path(
@@ -68,10 +85,26 @@ def policy_path(
 
     Parameters
     ----------
-    m : optional
+    path : ThetaPath
+        From `theta_path`.
+    ax : Axes, optional
+        Where to draw. By default, a new figure.
+    m : int or label, optional
         One economic state to show, by its number or label. By default, all of them.
     between : (low, high), optional
         The range of Θ to show. By default it holds every breakpoint.
+    lang : {"en", "ja"}
+        The language of the labels.
+
+    Returns
+    -------
+    Axes
+        `numbers` gives `m`, `j`, `from`, `to` and `policy` for each stretch of a bar.
+
+    Raises
+    ------
+    NotApplicableError
+        If there would be more than 50 bars.
 
     Examples
     --------
@@ -80,17 +113,20 @@ def policy_path(
     >>> amlib.plots.numbers(ax).query("j == 5")["policy"].tolist()
     [1, 4, 0]
     """
-    style.speaker(lang)
+    style.speaker(lang)  # refuses an unknown language before any work is done
     model = _model_of(path, "plots.policy_path")
     economies, conditions = model.shape
     rows = list(range(economies))
     if m is not None:
         rows = [labels.position(m, model.economy_names, economies, "economic state")]
-    if (bars := len(rows) * conditions) > _MOST_BARS:
-        advice = "Give one economic state as m." if conditions <= _MOST_BARS else ""
+    bars = len(rows) * conditions
+    if bars > _MOST_BARS:
+        advice = "Give one economic state as m."
+        if conditions > _MOST_BARS:
+            advice = "Read path.critical and path.solution(theta) instead."
         raise NotApplicableError(
             f"This chart has a bar for each state and holds {_MOST_BARS}; here there are {bars:,}. "
-            + (advice or "Read path.critical and path.solution(theta) instead.")
+            + advice
         )
     edges = _edges(path.breakpoints, between)
     policies = np.array([path.solution(theta).policy for theta in _middles(edges)])
@@ -109,32 +145,54 @@ def life_path(model: Model, state: Any, ax: Axes | None = None, *, lang: str = "
     Life is drawn at ∞ where conversion is not certain, and on a log scale if it passes 200
     periods. Where the independent model does not apply, the integrated one is drawn alone.
 
+    Parameters
+    ----------
+    model : Model
+        The facility, with M economic states and K conditions.
+    state : (m, j)
+        The first state, counted from 1, or by its labels.
+    ax : Axes, optional
+        Where to draw. By default, a new figure.
+    lang : {"en", "ja"}
+        The language of the labels.
+
+    Returns
+    -------
+    Axes
+        `numbers` gives the `integrated` and `independent` life, `from` one Θ `to` the next.
+
+    Raises
+    ------
+    NotApplicableError
+        Where `theta_path` does.
+
     Examples
     --------
     >>> import amlib, amlib.plots
     >>> ax = amlib.plots.life_path(amlib.port_case(), (3, 3))
     """
     require_model(model, "plots.life_path")
-    say, at = style.speaker(lang), state_position(model, state)
+    say = style.speaker(lang)
+    at = state_position(model, state)
     paths = {"integrated": theta_path(model)}
     with suppress(NotApplicableError):
         paths["independent"] = theta_path(independent_model(model))
     edges = _edges(np.concatenate([path.breakpoints for path in paths.values()]))
     lives = {name: _lives(path, at, edges) for name, path in paths.items()}
     longest = max(life[np.isfinite(life)].max(initial=1) for life in lives.values())
-    for_ever = longest * (1.25 if longest <= _LONGEST_LINEAR else 10)
+    infinity_height = longest * (1.25 if longest <= _LONGEST_LINEAR else 10)
 
     ax = style.axes(ax)
     names = say("integrated model", "基本モデル"), say("independent model", "独立型モデル")
     for number, (life, name) in enumerate(zip(lives.values(), names)):
-        heights = np.minimum(np.r_[life, life[-1]], for_ever)
+        heights = np.minimum(np.r_[life, life[-1]], infinity_height)
         ax.step(edges, heights, where="post", label=name, **style.series(number, markers=False))
     if longest > _LONGEST_LINEAR:
         ax.set_yscale("symlog", linthresh=1)
-        ax.set_ylim(-0.2, 1.5 * for_ever)
+        ax.set_ylim(-0.2, 1.5 * infinity_height)
     if any(np.isinf(life).any() for life in lives.values()):
         ticks = [tick for tick in ax.get_yticks() if 0 <= tick <= 1.1 * longest]
-        ax.set_yticks([*ticks, for_ever], [*(f"{tick:g}" for tick in ticks), "∞"])
+        ax.set_yticks([*ticks, infinity_height], [*(f"{tick:g}" for tick in ticks), "∞"])
     ax.set_ylabel(say("Mean economic life (periods)", "期待経済的寿命（期）"))
     ax.set_title(_state_title(model, at, lang))
     _theta_axis(ax, model, edges, lang)
@@ -146,6 +204,22 @@ def coordination(model: Model, state: Any, ax: Axes | None = None, *, lang: str 
     """Draw V = Ψ − Ψ̂ at `state` = (m, j) along Θ, and mark its exact peak: equation (43).
 
     V is linear between the breakpoints of the two models, so its peak is at one of them.
+
+    Parameters
+    ----------
+    model : Model
+        The facility, with M economic states and K conditions.
+    state : (m, j)
+        The first state, counted from 1, or by its labels.
+    ax : Axes, optional
+        Where to draw. By default, a new figure.
+    lang : {"en", "ja"}
+        The language of the labels.
+
+    Returns
+    -------
+    Axes
+        `numbers` gives `theta` and `coordination` at each breakpoint, and at both ends.
 
     Raises
     ------
@@ -160,12 +234,16 @@ def coordination(model: Model, state: Any, ax: Axes | None = None, *, lang: str 
     125.37 15.75
     """
     require_model(model, "plots.coordination")
-    say, at = style.speaker(lang), state_position(model, state)
-    apart, best = theta_path(independent_model(model)), theta_path(model)
-    edges = _edges(np.r_[best.breakpoints, apart.breakpoints])
-    together, alone = (path.value(edges)[:, at[0], at[1]] for path in (best, apart))
-    noise = _NOISE * (np.abs(together) + np.median(np.abs(together)))
-    gain = np.where(together - alone > noise, together - alone, 0)
+    say = style.speaker(lang)
+    at = state_position(model, state)
+    independent_path = theta_path(independent_model(model))
+    integrated_path = theta_path(model)
+    edges = _edges(np.r_[integrated_path.breakpoints, independent_path.breakpoints])
+    integrated = integrated_path.value(edges)[:, *at]
+    independent = independent_path.value(edges)[:, *at]
+    noise = _NOISE * (np.abs(integrated) + np.median(np.abs(integrated)))
+    gain = integrated - independent
+    gain[gain <= noise] = 0
 
     ax = style.axes(ax)
     name = say("$V$, from deciding together", "$V$ 同時決定の価値")
@@ -173,7 +251,8 @@ def coordination(model: Model, state: Any, ax: Axes | None = None, *, lang: str 
     if gain.any():
         # V is level below the first breakpoint, so a level top is marked at its right-hand end.
         top = np.flatnonzero(gain >= gain.max() - noise)[-1]
-        height, place = _amount(gain[top]), _amount(edges[top])
+        height = _amount(gain[top])
+        place = _amount(edges[top])
         name = say(f"peak: {height} at Θ = {place}", f"最大値 {height}（Θ = {place}）")
         ax.plot(edges[top], gain[top], "o", color=style.RED, label=name)
     else:
@@ -198,9 +277,12 @@ def _edges(breakpoints: Floats, between: Any = None) -> Floats:
     sizes = np.abs(points) + np.median(np.abs(np.r_[points, 0]))
     points = points[np.diff(points, prepend=-np.inf) > _NOISE * sizes]
     if between is None:
-        low, high = points.min(initial=0), points.max(initial=0)
+        low = points.min(initial=0)
+        high = points.max(initial=0)
         margin = 0.06 * (high - low) or 1
-        between = low if (points > 0).all() else low - margin, high + margin
+        if (points <= 0).any():
+            low -= margin
+        between = (low, high + margin)
     ends = fields.money("between", between)
     if ends.shape != (2,) or ends[0] >= ends[1]:
         raise ModelError(f"between is {between!r}. Give a lower and a higher Θ, such as (0, 100).")
@@ -216,7 +298,8 @@ def _lives(path: ThetaPath, at: tuple[int, int], edges: Floats) -> Floats:
     middles = _middles(edges)
     pieces = np.searchsorted(path.breakpoints, middles)
     _, first, piece = np.unique(pieces, return_index=True, return_inverse=True)
-    return np.array([path.solution(theta).life.to_numpy()[at] for theta in middles[first]])[piece]
+    lives = [path.solution(theta).life.to_numpy()[at] for theta in middles[first]]
+    return np.array(lives)[piece]
 
 
 def _theta_axis(ax: Axes, model: Model, edges: Floats, lang: str) -> None:
@@ -225,10 +308,17 @@ def _theta_axis(ax: Axes, model: Model, edges: Floats, lang: str) -> None:
 
 
 def _state_title(model: Model, at: tuple[int, int], lang: str) -> str:
-    m, j = (words[i] for words, i in zip(state_words(model), at))
+    economies, conditions = state_words(model)
+    m = economies[at[0]]
+    j = conditions[at[1]]
     return style.plain(style.speaker(lang)(f"From state ({m}, {j})", f"施設状態 ({m}, {j})"))
 
 
 def _amount(money: float) -> str:
-    form = ",.0f" if abs(money) >= 1e3 else ".1f" if abs(money) >= 10 else "z.3g"
+    if abs(money) >= 1e3:
+        form = ",.0f"
+    elif abs(money) >= 10:
+        form = ".1f"
+    else:
+        form = "z.3g"
     return typeset(format(money, form))

@@ -26,26 +26,54 @@ LANGUAGES = ("en", "ja")
 SIZE = (5.6, 3.9)
 # Okabe and Ito's colours for colour-blind eyes. Dashes and markers repeat what colour says, so
 # that a figure also reads in grey.
-BLUE, ORANGE, GREEN = "#0072B2", "#E69F00", "#009E73"
-RED, PINK, SKY = "#D55E00", "#CC79A7", "#56B4E9"
-GREY, PALE = "#666666", "#DDDDDD"
+BLUE = "#0072B2"
+ORANGE = "#E69F00"
+GREEN = "#009E73"
+RED = "#D55E00"
+PINK = "#CC79A7"
+SKY = "#56B4E9"
+GREY = "#666666"
+PALE = "#DDDDDD"
 # Convert, leave and repair: dark, light and between, so that they differ in grey too.
 ACTION_SHADES = ("#555555", "white", SKY)
 # Wherever an action is drawn as a symbol: a grey square converts, and nothing else is a square.
-ACTION_MARKERS, ACTION_FILLS = "s^o", (PALE, "white", SKY)
-_SERIES = list(
-    zip(
-        ("black", BLUE, RED, GREEN, PINK, ORANGE),
-        ("-", "--", "-.", ":", (0, (5, 1, 1, 1, 1, 1)), (0, (8, 2))),
-        "oxD^vP",
-    )
-)
+ACTION_MARKERS = "s^o"
+ACTION_FILLS = (PALE, "white", SKY)
+_SERIES = [  # colour, dashes and marker
+    ("black", "-", "o"),
+    (BLUE, "--", "x"),
+    (RED, "-.", "D"),
+    (GREEN, ":", "^"),
+    (PINK, (0, (5, 1, 1, 1, 1, 1)), "v"),
+    (ORANGE, (0, (8, 2)), "P"),
+]
 _MOST_TICKS = 16
 _JAPANESE = re.compile("[\u2e80-\u9fff\uf900-\uffef]")
 
 
 def speaker(lang: str) -> Callable[[str, str], str]:
-    """A function that picks from (English, Japanese), so no label can lack a translation."""
+    """A function that picks from (English, Japanese), so no label can lack a translation.
+
+    Parameters
+    ----------
+    lang : {"en", "ja"}
+        The language of the labels.
+
+    Returns
+    -------
+    callable
+        Given a text in both languages, it returns the one for `lang`.
+
+    Raises
+    ------
+    ModelError
+        If the language is neither.
+
+    Examples
+    --------
+    >>> speaker("ja")("convert", "転用")
+    '転用'
+    """
     if lang not in LANGUAGES:
         raise ModelError(f"lang is {lang!r}. Give 'en' or 'ja'.")
     return lambda english, japanese: japanese if lang == "ja" else english
@@ -68,20 +96,40 @@ def axes(ax: Axes | None, size: tuple[float, float] = SIZE) -> Axes:
 
 
 def panels(count: int, **shared: Any) -> list[Axes]:
-    """A new figure of panels side by side, such as ``panels(2, sharey=True)``."""
+    """A new figure of panels side by side.
+
+    Parameters
+    ----------
+    count : int
+        How many panels.
+    **shared
+        Passed to Matplotlib's `subplots`, such as ``sharey=True``.
+
+    Returns
+    -------
+    list of Axes
+        From left to right.
+
+    Examples
+    --------
+    >>> left, right = panels(2, sharey=True)
+    """
     figure = plt.figure(figsize=(min(4.8 * count, 12), 4.1), layout="constrained")
     return list(figure.subplots(1, count, squeeze=False, **shared)[0])
 
 
 def with_unit(label: str, model: Model, lang: str) -> str:
     """An axis label followed by the model's unit of money."""
-    unit = "億円" if (lang, model.unit) == ("ja", "100 million yen") else plain(model.unit)
+    unit = plain(model.unit)
+    if lang == "ja" and unit == "100 million yen":
+        unit = "億円"
     return f"{label} ({unit})" if unit else label
 
 
 def economy_axis(axis: Axis, model: Model, lang: str) -> None:
     """Label an axis whose positions 1, 2, … are economic states."""
-    say, names = speaker(lang), model.economy_names
+    say = speaker(lang)
+    names = model.economy_names
     noun = say("Economic state", "経済状態")
     words = ticks.state_ticks(names, model.shape[0], numbered=False)
     _state_axis(axis, words, _compound_title(noun, names) or f"{noun} $m$")
@@ -92,7 +140,8 @@ def condition_axis(axis: Axis, model: Model, lang: str) -> None:
 
     Named conditions keep their numbers, because a policy gives the repair as a number.
     """
-    say, names = speaker(lang), model.condition_names
+    say = speaker(lang)
+    names = model.condition_names
     title = _compound_title(say("Condition", "劣化状態"), names) or condition_title(lang)
     _state_axis(axis, ticks.state_ticks(names, model.shape[1], numbered=True), title)
 
@@ -112,8 +161,8 @@ def action_names(lang: str, *, repair_shown: bool = True) -> list[str]:
 
 def legend_below(ax: Axes, columns: int = 3, **entries: Any) -> None:
     """A legend under the axis label, where it can hide no data."""
-    tallest = max((len(t.get_text()) for t in ax.get_xticklabels() if t.get_rotation()), default=0)
-    drop = (34 + 4.2 * tallest) / 72
+    slanted = [len(tick.get_text()) for tick in ax.get_xticklabels() if tick.get_rotation()]
+    drop = (34 + 4.2 * max(slanted, default=0)) / 72  # from points to inches
     below = ax.transAxes + ScaledTranslation(0, -drop, ax.figure.dpi_scale_trans)
     ax.legend(
         loc="upper center",
@@ -138,6 +187,12 @@ def finish(ax: Axes, plotted: pd.DataFrame | None = None) -> Axes:
     return ax
 
 
+def by_state(table: np.ndarray, name: str) -> pd.DataFrame:
+    """An M×K array as plotted numbers: the columns `m`, `j` and `name`."""
+    m, j = np.indices(table.shape) + 1
+    return pd.DataFrame({"m": m.ravel(), "j": j.ravel(), name: table.ravel()})
+
+
 def set_fonts(figure: Any) -> None:
     """Give each Japanese text a font that has its glyphs, users' own names included."""
     for text in figure.findobj(Text):
@@ -148,6 +203,16 @@ def set_fonts(figure: Any) -> None:
 def numbers(drawing: Axes | Figure) -> pd.DataFrame:
     """The numbers behind a plot, or behind all of a figure's panels; empty for a diagram.
 
+    Parameters
+    ----------
+    drawing : Axes or Figure
+        What a plot returned, or the figure that holds it.
+
+    Returns
+    -------
+    DataFrame
+        The columns that the plot's own help lists. Several panels add a `panel`, counted from 1.
+
     Examples
     --------
     >>> import amlib, amlib.plots
@@ -157,8 +222,10 @@ def numbers(drawing: Axes | Figure) -> pd.DataFrame:
     """
     shown: Sequence[Axes] = [drawing] if isinstance(drawing, Axes) else drawing.axes
     tables = [vars(ax)["amlib_numbers"] for ax in shown if "amlib_numbers" in vars(ax)]
-    if len(tables) < 2:
-        return tables[0] if tables else pd.DataFrame()
+    if not tables:
+        return pd.DataFrame()
+    if len(tables) == 1:
+        return tables[0]
     together = pd.concat(dict(enumerate(tables, 1)), names=["panel"])
     for name in together.select_dtypes("float"):
         # The gaps beside a panel that lacks this column have made its whole numbers floats.
@@ -176,8 +243,10 @@ def _state_axis(axis: Axis, words: list[str], title: str) -> None:
     shown = np.arange(count) if count <= _MOST_TICKS else np.linspace(0, count - 1, 6).astype(int)
     texts = [plain(words[i]) for i in shown]
     crowded = getattr(axis, "axis_name", "") == "x" and max(map(len, texts)) * len(texts) > 44
-    slant: dict[str, Any] = {"rotation": 40, "ha": "right", "rotation_mode": "anchor"}
-    axis.set_ticks(shown + 1, texts, **(slant if crowded else {}))
+    if crowded:
+        axis.set_ticks(shown + 1, texts, rotation=40, ha="right", rotation_mode="anchor")
+    else:
+        axis.set_ticks(shown + 1, texts)
     axis.set_label_text(title)
 
 

@@ -40,14 +40,17 @@ def shortened(name: str, longest: int = _LONGEST_NAME) -> str:
 
 def money_writer(largest: float, lang: str) -> Callable[..., str]:
     """A function that writes sums up to `largest` briefly, and all in one multiple: '10.8bn'."""
-    multiples = _MULTIPLES[lang] if largest >= 1e5 else ()
-    size, word = next((each for each in multiples if largest >= each[0]), (1, ""))
-    leading = int(np.floor(np.log10(largest / size))) if largest else 1
-    decimals = 0 if leading > 2 else max(1, 2 - leading)
+    size = 1.0
+    word = ""
+    if largest >= 1e5:
+        size, word = max(multiple for multiple in _MULTIPLES[lang] if multiple[0] <= largest)
+    exponent = int(np.floor(np.log10(largest / size))) if largest else 1
+    decimals = 0 if exponent > 2 else max(1, 2 - exponent)
 
     def write(amount: float, sign: str = "", tick: bool = False) -> str:
         text = format(amount / size, "z,.10g" if tick else f"{sign}z,.{decimals}f")
-        return typeset(text) + word if text.strip("+0.") else "0"
+        is_zero = not text.strip("+0.")
+        return "0" if is_zero else typeset(text) + word
 
     return write
 
