@@ -39,9 +39,7 @@ site: $(VENV)/.has-site
 test-browser: $(VENV)/.has-test $(VENV)/.has-browser $(VENV)/.has-site book
 	$(BIN)/python -m pytest tests/browser
 
-# amlib's products are small, and a second BLAS thread slows them on a machine of few cores.
-bench: export OPENBLAS_NUM_THREADS = 1
-bench: $(VENV)/.has-bench
+bench: $(VENV)/.has-bench $(VENV)/.has-marking
 	$(BIN)/python benchmarks/solver.py
 	$(BIN)/python benchmarks/path.py
 	$(BIN)/python benchmarks/sweep.py
@@ -50,6 +48,8 @@ bench: $(VENV)/.has-bench
 	$(BIN)/python benchmarks/rating_errors.py
 	$(BIN)/python benchmarks/interval_coverage.py
 	$(BIN)/python benchmarks/network.py
+	$(BIN)/python benchmarks/false_alarms.py
+	$(BIN)/python benchmarks/marking.py
 
 bench-site: $(VENV)/.has-browser site
 	$(BIN)/python benchmarks/site_loading.py build/site
