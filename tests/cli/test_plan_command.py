@@ -5,21 +5,13 @@ import re
 import openpyxl
 import pandas as pd
 import pytest
+import small_towns
 
 import amlib
 from amlib.cli import main
 from amlib.practice.report.network import findings, page
 
-HUT = amlib.Model(
-    unit="yen",
-    benefit=[8],
-    cost=[[1], [5, 1], [12]],
-    economy=[[1]],
-    deterioration=[[0.7, 0.3, 0], [0, 0.6, 0.4], [0, 0, 1]],
-    discount=0.6,
-    theta=2,
-    condition_names=["good", "fair", "poor"],
-)
+HUT = small_towns.HUT.replace(unit="yen", discount=0.6, theta=2)
 HUTS = "id,condition,benefit_scale\n007,poor,2\n=1+1,poor,0.5\n<b>x</b>,good,1\n"
 pytestmark = pytest.mark.filterwarnings("default::amlib.ModelWarning")
 

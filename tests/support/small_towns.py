@@ -37,3 +37,16 @@ def small_town(bridges, seed, budget_by_size):
         }
     )
     return inventory, budget_by_size * size.sum()
+
+
+# Small enough to work out by hand.
+SHED = amlib.Model(
+    benefit=[8],
+    cost=[[1], [5, 1], [12, 9]],
+    economy=[[1]],
+    deterioration=[[0.7, 0.3, 0], [0, 0.6, 0.4], [0, 0, 1]],
+    discount=0.8,
+    theta=0,
+)
+# Its worst condition allows only renewal, and its site cannot be converted.
+HUT = SHED.replace(cost=[[1], [5, 1], [12]], theta=None, condition_names=["good", "fair", "poor"])

@@ -2,17 +2,11 @@
 
 import numpy as np
 import pytest
+import small_towns
 
 import amlib
 
-SHED = amlib.Model(
-    benefit=[8],
-    cost=[[1], [5, 1], [12, 9]],
-    economy=[[1]],
-    deterioration=[[0.7, 0.3, 0], [0, 0.6, 0.4], [0, 0, 1]],
-    discount=0.6,
-    theta=0,
-)
+SHED = small_towns.SHED.replace(discount=0.6)
 RUIN = {"id": ["ruin", "new"], "condition": [3, 1], "removal_cost": [2, 2], "theta": [-2, -2]}
 
 

@@ -4,19 +4,12 @@ import numpy as np
 import pandas as pd
 import pytest
 from network_oracles import JointProblem, port_family
+from small_towns import HUT
 
 import amlib
 from amlib.practice.network import inventory as inventories
 
 PORT = amlib.port_case()
-HUT = amlib.Model(
-    benefit=[8],
-    cost=[[1], [5, 1], [12]],
-    economy=[[1]],
-    deterioration=[[0.7, 0.3, 0], [0, 0.6, 0.4], [0, 0, 1]],
-    discount=0.8,
-    condition_names=["good", "fair", "poor"],
-)
 HUTS = pd.DataFrame({"id": ["007", "b", "c"], "condition": [3, 3, 1]})
 
 

@@ -4,19 +4,11 @@ import numpy as np
 import pandas as pd
 import pytest
 from network_oracles import JointProblem, linear_programme, programme_value
-from small_towns import BRIDGE, STRICT_BRIDGE, small_town
+from small_towns import BRIDGE, SHED, STRICT_BRIDGE, small_town
 
 import amlib
 from amlib.practice.network import prices
 
-SHED = amlib.Model(
-    benefit=[8],
-    cost=[[1], [5, 1], [12, 9]],
-    economy=[[1]],
-    deterioration=[[0.7, 0.3, 0], [0, 0.6, 0.4], [0, 0, 1]],
-    discount=0.8,
-    theta=0,
-)
 SHEDS = pd.DataFrame(
     {
         "id": ["large", "small", "new"],

@@ -26,15 +26,6 @@ JOINED = "Year|Quarter|In tonnes|In % change|Total tonnes|Total % change"
 
 
 @pytest.fixture
-def read(tmp_path):
-    def read(text):
-        (tmp_path / "table.csv").write_text(text, encoding="utf-8")
-        return amlib.read_table(tmp_path / "table.csv")
-
-    return read
-
-
-@pytest.fixture
 def saved(tmp_path):
     def saved(book, *changes):
         """The workbook on disk, with these patterns replaced in its XML."""

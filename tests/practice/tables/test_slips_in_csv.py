@@ -2,17 +2,7 @@
 
 import pytest
 
-import amlib
 from amlib import ModelError, ModelWarning
-
-
-@pytest.fixture
-def read(tmp_path):
-    def read(text):
-        (tmp_path / "table.csv").write_text(text, encoding="utf-8")
-        return amlib.read_table(tmp_path / "table.csv")
-
-    return read
 
 
 @pytest.mark.parametrize("notes", [['"big crack', "", '12" spall'], ['"', '"', ""]])
