@@ -4,7 +4,8 @@ Tables here are M×K×n: an M×K table for each of n facilities, which come last
 works along them.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from math import ceil
 from typing import NamedTuple
 
 import numpy as np
@@ -13,6 +14,9 @@ from amlib.fields import Floats, Ints
 from amlib.practice.network.fleet import Fleet
 from amlib.practice.network.knapsack import ROUNDING
 from amlib.solvers.bellman import TIE
+
+_ONE_THREAD = 2**18  # multiplications; OpenBLAS shares a larger product among threads
+_FEW_ECONOMIES = 128  # with more, a backup is so long that the wait for threads hardly counts
 
 
 class Terms(NamedTuple):
@@ -56,15 +60,14 @@ class BatchedBellman:
 
     def post_decision_value(self, value: Floats) -> Floats:
         """B + δ π X Pᵀ: the value of running a period at condition k, before the move's cost."""
-        mixed = self.kind.bellman.times_economy(value.reshape(len(value), -1))
-        table = self._wear @ mixed.reshape(self.shape)
+        table = self._wear @ _along_demand(self.kind.bellman.times_economy, value)
         table += self.benefit
         return table
 
     def carry_forward(self, running: Floats) -> Floats:
         """δ πᵀ X P: where those that run this period at (m, k) are in the next, discounted."""
         worn = self._wear.swapaxes(-1, -2) @ running
-        return (self.kind.economy_transposed @ worn.reshape(len(worn), -1)).reshape(self.shape)
+        return _along_demand(self.kind.economy_transposed.dot, worn)
 
     def priced_cost(self, terms: Terms) -> Floats:
         """K×K×n, and infinite where the move is not allowed."""
@@ -88,26 +91,25 @@ class BatchedBellman:
             self._by_limit[limit] = barred, theta
         return self._by_limit[limit]
 
-    def maximum(self, after: Floats, terms: Terms) -> Floats:
-        """The best value in each state, given the post-decision values."""
-        cost = self.priced_cost(terms)
-        best = np.empty(self.shape)
-        best[:] = self.priced_theta(terms)
-        for k, j in self._moves:
-            np.maximum(best[:, j], after[:, k, None] - cost[j, k], out=best[:, j])
-        return best
+    def maximum(self, after: Floats, terms: Terms, policy: Ints | None = None) -> Floats:
+        """The best value in each state, given the post-decision values.
 
-    def compute_greedy(self, after: Floats, terms: Terms) -> tuple[Floats, Ints]:
-        """The best value in each state, and an action that reaches it."""
+        If a table of zeros is given as `policy`, the best actions are written into it.
+        """
         cost = self.priced_cost(terms)
         best = np.empty(self.shape)
         best[:] = self.priced_theta(terms)
-        policy = np.zeros(self.shape, dtype=np.intp)
         for k, j in self._moves:
             running = after[:, k, None] - cost[j, k]
-            np.putmask(policy[:, j], running > best[:, j], k + 1)
+            if policy is not None:
+                np.putmask(policy[:, j], running > best[:, j], k + 1)
             np.maximum(best[:, j], running, out=best[:, j])
-        return best, policy
+        return best
+
+    def compute_greedy(self, value: Floats, terms: Terms) -> tuple[Floats, Ints]:
+        """One backup of next period's `value`, and an action in each state that reaches it."""
+        policy = np.zeros(self.shape, dtype=np.intp)
+        return self.maximum(self.post_decision_value(value), terms, policy), policy
 
     def evaluate_policy(self, policy: Ints, price: float) -> tuple[Floats, Floats]:
         """The priced value, and the discounted spending, of keeping to a policy for ever."""
@@ -124,12 +126,12 @@ class BatchedBellman:
         What the last backup could still gain is added for ever, so the value is never too low.
         """
         if policy is None:
-            _, policy = self.compute_greedy(self.post_decision_value(np.zeros(self.shape)), terms)
+            _, policy = self.compute_greedy(np.zeros(self.shape), terms)
         visited = set()
         while True:
             visited.add(hash(policy.tobytes()))
             value, spending = self.evaluate_policy(policy, terms.price)
-            best, greedy = self.compute_greedy(self.post_decision_value(value), terms)
+            best, greedy = self.compute_greedy(value, terms)
             gain = best - value
             improved = np.where(gain > self.tie(value), greedy, policy)
             # Exact arithmetic never returns to a policy; rounding may.
@@ -163,3 +165,18 @@ class BatchedBellman:
 def schedule_of(prices: Floats, limits: Floats) -> list[Terms]:
     """Each period's terms."""
     return list(map(Terms, prices.tolist(), limits.tolist()))
+
+
+def _along_demand(multiply: Callable[[Floats], Floats], table: Floats) -> Floats:
+    """The product of an M×M matrix, which `multiply` applies, and an M×K×n table.
+
+    It is made in pieces that need one thread. NumPy and SciPy each have their own OpenBLAS, and
+    NumPy's threads would wait for SciPy's, which stay busy after each step of L-BFGS-B.
+    """
+    economies = len(table)
+    columns = table.reshape(economies, -1)
+    pieces = ceil(economies * table.size / _ONE_THREAD)
+    if pieces <= 1 or economies > _FEW_ECONOMIES:
+        return multiply(columns).reshape(table.shape)
+    products = [multiply(piece) for piece in np.array_split(columns, pieces, axis=1)]
+    return np.hstack(products).reshape(table.shape)

@@ -28,7 +28,7 @@ class Budget:
 
     def amount(self, period: int) -> float:
         """The amount of one period."""
-        return float(self.amounts[min(period, len(self.amounts) - 1)])
+        return float(self.amounts.take(period, mode="clip"))
 
     def first(self, periods: int) -> Floats:
         """The amounts of so many periods."""

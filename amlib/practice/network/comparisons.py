@@ -1,12 +1,14 @@
 """The plan beside other budgets and simpler ways to manage, on common random numbers."""
 
+from collections.abc import Callable
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
 from amlib.fields import Floats, Ints
 from amlib.practice.network.fleet import Kind
-from amlib.practice.network.knapsack import choose
+from amlib.practice.network.knapsack import Options, choose
 from amlib.practice.network.plan import NetworkPlan
 from amlib.practice.network.simulation import NetworkSimulation, Rule, simulate_rule
 from amlib.practice.network.values import FleetState, PricedValues
@@ -78,15 +80,7 @@ def without_prices(plan: NetworkPlan) -> Rule:
         A `rule` for `follow`.
     """
     unpriced = PricedValues(plan.network)
-
-    def rule(
-        facilities: list[FleetState], period: int, runs: int, balance: Floats | float = 0
-    ) -> Ints:
-        """Each open facility's action."""
-        money = plan.policy.spendable(period, balance + np.zeros(runs))
-        return choose(unpriced.options(facilities, 0), money).actions
-
-    return rule
+    return _knapsack_rule(plan, lambda facilities, _: unpriced.options(facilities, 0), retry=True)
 
 
 def worst_first(plan: NetworkPlan) -> Rule:
@@ -105,19 +99,26 @@ def worst_first(plan: NetworkPlan) -> Rule:
         A `rule` for `follow`.
     """
 
-    def rule(
-        facilities: list[FleetState], period: int, runs: int, balance: Floats | float = 0
-    ) -> Ints:
-        """Each open facility's action."""
+    def ranked(facilities: list[FleetState], period: int) -> Options:
+        """The true costs, with values that put the steps in this rule's order."""
         options = plan.values.options(facilities, period)
         severity = [
             (state.condition + 0.5) / fleet.kind.model.shape[1]
             for fleet, state in zip(plan.network.fleets, facilities)
         ]
         priorities = _priorities(options.cost, np.concatenate(severity))
-        ranked = replace(options, value=priorities, tie=np.zeros_like(options.tie))
-        money = plan.policy.spendable(period, balance + np.zeros(runs))
-        return choose(ranked, money, retry=False).actions
+        return replace(options, value=priorities, tie=np.zeros_like(options.tie))
+
+    return _knapsack_rule(plan, ranked, retry=False)
+
+
+def _knapsack_rule(plan: NetworkPlan, options_of: Callable[..., Options], retry: bool) -> Rule:
+    """The rule that spends the plan's money on `options_of(facilities, period)`."""
+
+    def rule(facilities: list[FleetState], period: int, runs: int, balance: Any = 0) -> Ints:
+        """Each open facility's action."""
+        money = plan.policy.spendable(period, np.full(runs, balance))
+        return choose(options_of(facilities, period), money, retry).actions
 
     return rule
 

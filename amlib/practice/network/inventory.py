@@ -20,8 +20,8 @@ from amlib.practice.records.layout_options import Layout
 from amlib.practice.tables.cells import (
     as_table,
     cell_error,
+    column_of,
     distinct_texts,
-    find_column,
     label_key,
     name_key,
     refuse_cells,
@@ -83,7 +83,7 @@ def read_inventory(
 
 def checked_ids(table: pd.DataFrame) -> pd.Index:
     """The column `id`, with none empty and none twice."""
-    ids = table[find_column(table, "id")]
+    ids = column_of(table, "id")
     codes, texts = distinct_texts(ids)
     as_text = pd.Series(np.array(texts, dtype=object)[codes])
     empty = as_text.eq("").to_numpy()
@@ -102,7 +102,7 @@ def states_of(table: pd.DataFrame, model: Model) -> tuple[Ints, Ints]:
     With no column `economy`, every facility is in the middle economic state.
     """
     economies, conditions = state_words(model)
-    condition = _positions(table[find_column(table, "condition")], conditions, "condition")
+    condition = _positions(column_of(table, "condition"), conditions, "condition")
     economy = _optional(table, "economy")
     if economy is None:
         middle = (len(economies) // forecast_periods(model) - 1) // 2
@@ -137,7 +137,7 @@ def _kind_numbers(table: pd.DataFrame, models: dict[str, Model]) -> Ints:
     """For each row, the place of its kind among the models."""
     if "" in models:
         return np.zeros(len(table), dtype=np.intp)
-    kinds = table[find_column(table, "kind")]
+    kinds = column_of(table, "kind")
     numbers = _look_up(kinds, _numbered(models))
     if (numbers < 0).any():
         problem = f"has no model. The kinds are {', '.join(map(repr, models))}."
@@ -250,7 +250,7 @@ def _look_up(column: pd.Series, known: dict[str, int]) -> Ints:
 def _optional(table: pd.DataFrame, name: str) -> pd.Series | None:
     """The column of this name, if there is one."""
     present = name_key(name) in map(name_key, table.columns)
-    return table[find_column(table, name)] if present else None
+    return column_of(table, name) if present else None
 
 
 def _warn_of_misspelt_columns(table: pd.DataFrame) -> None:

@@ -24,7 +24,7 @@ from amlib.practice.network.prices import find_prices, least_spending, priced_pe
 from amlib.practice.network.progress import progress_bar
 from amlib.practice.network.simulation import NetworkSimulation, simulate_rule
 from amlib.practice.network.values import FleetState, PricedValues
-from amlib.practice.tables.cells import as_table, find_column, refuse_cells
+from amlib.practice.tables.cells import as_table, column_of, find_column, refuse_cells
 
 MAX_PERIODS = 10_000
 MAX_SIMULATED = 5_000_000  # facilities × runs, and periods × runs
@@ -322,7 +322,7 @@ class NetworkPlan:
         if not len(table):
             return np.zeros(0, dtype=np.intp)
         rows = self._ids_as_text.get_indexer(checked_ids(table).astype(str))
-        refuse_cells(table[find_column(table, "id")], rows < 0, "id", "is not in the plan.")
+        refuse_cells(column_of(table, "id"), rows < 0, "id", "is not in the plan.")
 
         facilities = []
         order = []

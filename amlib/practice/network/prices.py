@@ -85,11 +85,13 @@ def find_prices(
     # What must be paid now is known for all, so the sample stands only for the rest.
     money[0] += least_spending(sample) - least_spending(network)
 
-    ceiling = _price_ceiling(fleets)
+    size = sum(fleet.size.sum() for fleet in fleets)
+    # Far more than a unit spent could earn. Only a budget that is not enough drives a price here.
+    ceiling = max(1000.0, 100 * _stakes(fleets, network.discount) / size)
     axes = _SearchAxes(weights, budget.save, ceiling)
     bounds = Bounds(0, np.log1p(ceiling) * axes.stretch * limited)
     point = np.zeros(periods) if start is None else axes.point(start)
-    scale = sum(fleet.size.sum() for fleet in fleets) * weights.sum() / 4
+    scale = size * weights.sum() / 4
     temperature = _TEMPERATURE
     warmed = False
     for _ in range(_ROUNDS):
@@ -206,12 +208,10 @@ def _entries(fleet: Fleet) -> int:
     return economies * conditions * (conditions + 1)
 
 
-def _price_ceiling(fleets: list[Fleet]) -> float:
-    """Far more than a unit spent could earn. Only a budget that is not enough drives it here."""
-    benefit = site_value = size = 0.0
+def _stakes(fleets: list[Fleet], discount: float) -> float:
+    """The most that the facilities could earn: their best benefit for ever, and their sites."""
+    benefit = site_value = 0.0
     for fleet in fleets:
         benefit += np.abs(fleet.kind.model.benefit).max() * fleet.benefit_scale.sum()
         site_value += np.abs(fleet.kind.theta_profile * fleet.theta).max(axis=0).sum()
-        size += fleet.size.sum()
-    stakes = benefit / (1 - fleets[0].kind.model.discount) + site_value
-    return max(1000.0, 100 * stakes / size)
+    return benefit / (1 - discount) + site_value

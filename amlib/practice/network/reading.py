@@ -20,6 +20,7 @@ from amlib.practice.records.readings import Readings, take_readings
 from amlib.practice.records.steps import as_list, join_id, without_missing, years_into_rows
 from amlib.practice.tables.cells import (
     cell_error,
+    column_of,
     distinct_texts,
     find_column,
     label_key,
@@ -132,7 +133,7 @@ def _add_optional_columns(
     given |= {name: list(factors) for name, factors in columns.items() if factors}
     for name, factors in given.items():
         if name in LABELS:
-            inventory[name] = _texts(table[find_column(table, factors[0])])
+            inventory[name] = _texts(column_of(table, factors[0]))
         else:
             inventory[name] = product(table, factors)
 
@@ -165,7 +166,7 @@ def _readings(
 ) -> tuple[Readings, dict[str, tuple[str, ...]]]:
     """Each row's condition, and what to change in the models so that they use the same names."""
     if layout.order is None and layout.bands is None and len(names) == 1:
-        column = without_missing(table[find_column(table, names[0])], layout.missing)
+        column = without_missing(column_of(table, names[0]), layout.missing)
         return _as_written(column, models), {}
     readings = take_readings(table, names, layout)
     if readings.unclear.any() and len(names) > 1:
@@ -173,7 +174,7 @@ def _readings(
         raise ModelError(f"{row} has ticks in several columns. Leave one.")
     if readings.unclear.any():
         problem = "is not in --order. Add it; or, if it means 'not rated', give it to --missing."
-        column = table[find_column(table, names[0])]
+        column = column_of(table, names[0])
         raise cell_error(column, readings.unclear, f"column {column.name!r}", problem)
     for kind, model in models.items():
         if model.shape[1] != len(readings.scale.names):

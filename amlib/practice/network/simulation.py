@@ -104,7 +104,7 @@ def simulate_rule(
     `weight_left`, and the last period's loss is counted for ever after.
     """
     network = priced.network
-    discount = priced.network.discount
+    discount = network.discount
     controls = [priced]
     if priced.schedule != [Terms()]:
         controls.append(PricedValues(network))

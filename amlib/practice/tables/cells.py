@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from amlib.errors import ModelError, did_you_mean, warn
-from amlib.practice.tables.source import row_name
+from amlib.practice.tables.source import recorded, row_name
 
 _INVISIBLE = dict.fromkeys(map(ord, "\u00ad\u200b\u200e\u200f\u2060\ufeff"))
 _PLAIN_FORMS = _INVISIBLE | dict.fromkeys(map(ord, "‐‑‒–—―−"), "-") | {ord("’"): "'"}
@@ -102,7 +102,7 @@ def find_column(frame: pd.DataFrame, name: Hashable) -> Hashable:
     """
     labels = list(frame.columns)
     key = name_key(name)
-    other_names = json.loads(frame.attrs.get("other_names", "{}"))
+    other_names = recorded(frame, "other_names")
     found = (
         [label for label in labels if label == name]
         or [label for label in labels if name_key(label) == key]
@@ -118,12 +118,17 @@ def find_column(frame: pd.DataFrame, name: Hashable) -> Hashable:
             f"There is no column {name!r}.{did_you_mean(name, labels)} "
             f"The columns are {', '.join(map(repr, labels))}."
         )
-    lacking = json.loads(frame.attrs.get("lacking", "{}"))
+    lacking = recorded(frame, "lacking")
     file = lacking.pop(str(found[0]), None)
     if file:
         frame.attrs["lacking"] = json.dumps(lacking)  # so that the next look-up is silent
         warn(f"{file} has no column {found[0]!r}, so that is empty in all of its rows.")
     return found[0]
+
+
+def column_of(frame: pd.DataFrame, name: Hashable) -> pd.Series:
+    """The column that `find_column` finds."""
+    return frame[find_column(frame, name)]
 
 
 def cell_error(values: pd.Series, wrong: np.ndarray, what: str, problem: str) -> ModelError:

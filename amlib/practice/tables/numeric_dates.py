@@ -1,6 +1,5 @@
 """A column of times that holds only numbers: plain ones, or dates such as 20200403."""
 
-import json
 import re
 from typing import Any
 
@@ -10,7 +9,7 @@ import pandas as pd
 from amlib.errors import warn
 from amlib.practice.tables.cells import cell_error, name_key, refuse_cells
 from amlib.practice.tables.numbers import to_numbers
-from amlib.practice.tables.source import source_of
+from amlib.practice.tables.source import recorded, source_of
 
 NOT_A_DATE = (
     "is not a date or a year. Write it like 2020-04-03, leave the cell empty, "
@@ -103,7 +102,7 @@ def _form(values: pd.Series, numbers: np.ndarray, what: str, headed_date: bool) 
 
 def _from_day_numbers(values: pd.Series, days: np.ndarray) -> np.ndarray:
     """Days since the start of 1900 as Excel counts them, or of 1904 in a workbook that says so."""
-    from_1904 = json.loads(values.attrs.get("from_1904", "[]"))
+    from_1904 = recorded(values, "from_1904")
     if from_1904:
         files, _ = source_of(values, np.arange(len(days)))
         days = np.where(np.isin(files, from_1904), days + 1462, days)

@@ -6,6 +6,7 @@ the file. That is text, because pandas copies and compares `attrs` at every oper
 """
 
 import json
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -21,6 +22,11 @@ def record_source(frame: pd.DataFrame, files: str | np.ndarray, rows: np.ndarray
     runs = np.array([starts, shifts[starts], which], dtype="<i4")
     frame.attrs["source_files"] = json.dumps(distinct.tolist())
     frame.attrs["source_rows"] = runs.tobytes().hex()
+
+
+def recorded(values: pd.Series | pd.DataFrame, key: str) -> Any:
+    """What `attrs` holds as JSON under this key, or else an empty dict."""
+    return json.loads(values.attrs.get(key, "{}"))
 
 
 def source_of(
