@@ -82,8 +82,10 @@ class Explorer:
     def __init__(self, model: amlib.Model, m: Any = None, *, lang: str = "en") -> None:
         if not isinstance(model, amlib.Model):
             raise amlib.ModelError("The explorer needs a Model, such as amlib.port_case().")
-        say, economies = style.speaker(lang), model.shape[0]
-        self._base, self._lang = model, lang
+        say = style.speaker(lang)
+        economies = model.shape[0]
+        self._base = model
+        self._lang = lang
         m = (economies + 1) // 2 if m is None else m
         row = labels.position(m, model.economy_names, economies, "economic state")
 
@@ -143,17 +145,20 @@ class Explorer:
             side_by_side(self.model, self.state.value, list(figure.subplots(1, 3)), lang=self._lang)
         except (amlib.ModelError, amlib.ConvergenceError) as error:
             # Jupyter hides an error raised here, and the old picture would pass for the new.
-            self.picture.layout.visibility, text = "hidden", str(error)
+            self.picture.layout.visibility = "hidden"
+            text = str(error)
         else:
             self.picture.value = rendered(figure, "png")
-            self.picture.layout.visibility, text = "visible", self._in_words(figure.axes[2])
+            self.picture.layout.visibility = "visible"
+            text = self._in_words(figure.axes[2])
         self.summary.value = escape(text)
 
     def _in_words(self, bars: Axes) -> str:
         split = plots.numbers(bars)
         if split.empty:
             return ""
-        say, worst = style.speaker(self._lang), split.loc[split["coordination"].idxmax()]
+        say = style.speaker(self._lang)
+        worst = split.loc[split["coordination"].idxmax()]
         if not worst["coordination"]:
             return say(
                 "In this economic state, deciding apart loses nothing.",
@@ -185,17 +190,24 @@ def _theta_range(model: amlib.Model) -> tuple[float, float, float, float]:
     costs = costs if costs.size else np.zeros(1)
     always = (model.benefit.max() - costs.min()) / (1 - model.discount)
     if isinstance(model.theta, np.ndarray):
-        start, low, high = 0.0, -np.abs(model.theta).max(), always - np.min(model.theta)
+        start = 0.0
+        low = -np.abs(model.theta).max()
+        high = always - np.min(model.theta)
     else:
-        start, low, high = float(model.theta or 0), 0.0, always
+        start = float(model.theta or 0)
+        low = 0.0
+        high = always
         # A facility that loses money is converted even for less than nothing.
         if (model.cost.min(axis=1) < np.inf).all():
             low = min(low, amlib.solve(model.replace(theta=None)).value.min(axis=None))
-    low, high = min(low, start, high), max(high, start, 0)
+    low = min(low, start, high)
+    high = max(high, start, 0)
     rough = (high - low) / 200 or 1
     power = 10 ** np.floor(np.log10(rough))
     step = next(power * factor for factor in (1, 2, 5, 10) if power * factor >= rough)
-    return start, step * np.floor(low / step), step * max(np.ceil(high / step - 1e-9), 1), step
+    low = step * np.floor(low / step)
+    high = step * max(np.ceil(high / step - 1e-9), 1)
+    return start, low, high, step
 
 
 def _slider(name: str, start: float, low: float, high: float, step: float) -> widgets.FloatSlider:

@@ -6,12 +6,12 @@ from amlib_course.language import _
 
 # Names that the code reads, and so cannot be translated there, and what `check_assumptions` says.
 PHRASES = (
-    "action",
+    "action = {action}",
     "assumption",
     "independent",
     "integrated",
     "step",
-    "year",
+    "year = {year}",
     "meaning",
     "holds",
     "where",

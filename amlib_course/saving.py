@@ -23,7 +23,8 @@ def save_figure(drawing: Any, name: str, folder: str | Path | None) -> None:
     _round_off_noise(figure)
     for kind in ("png", "svg"):
         write_atomically(Path(folder, f"{name}.{kind}"), rendered(figure, kind))
-    if len(plotted := style.numbers(figure)):
+    plotted = style.numbers(figure)
+    if len(plotted) > 0:
         save_table(plotted, name, folder)
 
 

@@ -56,7 +56,8 @@ def stretches(rows: pd.DataFrame, x: str, others: list[str]) -> pd.DataFrame:
 
 def periods_in_words(table: pd.DataFrame) -> pd.DataFrame:
     """Stretches of periods as "1 to 4" and "5 onward", since a case's last period never ends."""
-    first, last = table["period from"], table["to"]
+    first = table["period from"]
+    last = table["to"]
     words = first.astype(str) + (" to " + last.astype(str)).where(last > first, "")
     words = words.mask(first.shift(-1, fill_value=1) == 1, first.astype(str) + " onward")
     return table.assign(to=words).drop(columns="period from").rename(columns={"to": "periods"})

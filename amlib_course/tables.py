@@ -99,7 +99,7 @@ def _label(part: Any) -> str:
 
 def _heading(columns: pd.Index, label: Any) -> str:
     return ", ".join(
-        f"{_label(name)} = {_label(part)}" if name and not _is_text(part) else _label(part)
+        translated(f"{name} = {_label(part)}") if name and not _is_text(part) else _label(part)
         for name, part in zip(columns.names, _parts(label))
     )
 

@@ -17,7 +17,8 @@ from amlib.fields import Flags, Floats, Ints
 def flat(model: Model, runs: Flags, repair: Ints) -> tuple[Floats, Floats]:
     """A policy's reward B − c + π₀Θ as a column, and its matrix Π."""
     m, j = np.indices(model.shape).reshape(2, -1)
-    runs, k = runs.ravel(), repair.ravel() - 1
+    runs = runs.ravel()
+    k = repair.ravel() - 1
     reward = np.where(runs, model.benefit[m] - model.cost[j, k], np.asarray(model.theta))
     chances = model.economy[m, :, None] * model.deterioration[k, None, :]
     return reward, runs[:, None] * chances.reshape(len(m), -1)
@@ -81,9 +82,11 @@ def two_level(
     """
     runs, repair = first_policy(model)
     value = value_of(model, runs, repair)  # step 1
-    rows, rounds = [], []
+    rows = []
+    rounds = []
     for t in range(1000):
-        old_runs, old_repair = runs, repair
+        old_runs = runs
+        old_repair = repair
         repair, value = best_repairs(  # step 2
             model, runs, repair, value, full_evaluation, improve_converted
         )

@@ -18,22 +18,24 @@ SHARED = "shared"
 def needed_texts() -> dict[str, dict[str, str]]:
     """For each catalogue, its English texts, each with the name of a file that uses it.
 
-    What the code cells of two lessons share is translated once, in the shared catalogue.
+    What two lessons share is translated once, in the shared catalogue.
     """
-    in_cells = {lesson: _texts_in_cells(lesson) for lesson in LESSONS}
-    uses = Counter(text for texts in in_cells.values() for text in texts)
+    in_lessons = {}
+    for lesson in LESSONS:
+        replies = _marked_texts(COURSE / "exercises" / f"notebook_{lesson}.py")
+        in_lessons[lesson] = _texts_in_cells(lesson) | replies
+    uses = Counter(text for texts in in_lessons.values() for text in texts)
 
     shared = {}
     for module in sorted(COURSE.glob("*.py")):
         shared |= _marked_texts(module)
-    for texts in in_cells.values():
+    for texts in in_lessons.values():
         for text, file in texts.items():
             if uses[text] > 1:
                 shared.setdefault(text, file)
 
     needed = {SHARED: shared}
-    for lesson in LESSONS:
-        texts = in_cells[lesson] | _marked_texts(COURSE / "exercises" / f"notebook_{lesson}.py")
+    for lesson, texts in in_lessons.items():
         needed[lesson] = {text: file for text, file in texts.items() if text not in shared}
     return needed
 
@@ -46,17 +48,19 @@ def read(name: str) -> dict[str, str]:
     return {entry.msgid: entry.msgstr for entry in polib.pofile(str(path))}
 
 
-def update(name: str, texts: dict[str, str]) -> None:
-    """Make a catalogue hold just these texts, with the translations that any catalogue has."""
+def update(needed: dict[str, dict[str, str]]) -> None:
+    """Make the catalogues hold just these texts. A translation moves with its text."""
     known = {}
-    for each in [*LESSONS, SHARED, name]:
-        known |= {english: japanese for english, japanese in read(each).items() if japanese}
-    catalogue = polib.POFile(wrapwidth=0)
-    catalogue.metadata = {"Language": "ja", "Content-Type": "text/plain; charset=UTF-8"}
-    for text, file in texts.items():
-        catalogue.append(polib.POEntry(msgid=text, msgstr=known.get(text, ""), comment=file))
-    FOLDER.mkdir(parents=True, exist_ok=True)
-    catalogue.save(str(FOLDER / f"{name}.po"), newline="\n")
+    for name in [*LESSONS, SHARED]:
+        for english, japanese in read(name).items():
+            if japanese:
+                known[english] = japanese
+    for name, texts in needed.items():
+        catalogue = polib.POFile(wrapwidth=0)
+        catalogue.metadata = {"Language": "ja", "Content-Type": "text/plain; charset=UTF-8"}
+        for text, file in texts.items():
+            catalogue.append(polib.POEntry(msgid=text, msgstr=known.get(text, ""), comment=file))
+        catalogue.save(str(FOLDER / f"{name}.po"), newline="\n")
 
 
 def _texts_in_cells(lesson: str) -> dict[str, str]:

@@ -87,7 +87,8 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as name:
         scratch = Path(name)
         replaced = install(python, scratch, options.no_deps)
-        if broken := [name for name in replaced if options.no_deps or name in PINNED]:
+        broken = [name for name in replaced if options.no_deps or name in PINNED]
+        if broken:
             sys.exit(f"pip replaced what Colab needs: {', '.join(broken)}")
         print(f"kept {', '.join(f'{name} {version}' for name, version in PINNED.items())}")
         run(python.with_name("amlib"), "init", "course", "--student", folder=scratch)

@@ -14,7 +14,8 @@ SEEDED = {"pip", "setuptools", "wheel"}
 def needed(name: str, extras: frozenset[str], seen: set[tuple[str, frozenset[str]]]) -> None:
     seen.add((name, extras))
     for requirement in map(Requirement, distribution(name).requires or []):
-        marker, wanted = requirement.marker, frozenset(requirement.extras)
+        marker = requirement.marker
+        wanted = frozenset(requirement.extras)
         key = canonicalize_name(requirement.name), wanted
         if key not in seen and (
             not marker or any(marker.evaluate({"extra": e}) for e in extras | {""})

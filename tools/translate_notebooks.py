@@ -91,7 +91,7 @@ def merged(
     return notebook
 
 
-def update(path: Path, done: list[str], needed: dict[str, dict[str, str]]) -> list[str]:
+def update(path: Path, done: list[str]) -> list[str]:
     """Rewrite and run one Japanese notebook. Returns what is left to translate."""
     english = nbformat.read(ENGLISH / path.relative_to(JAPANESE), as_version=4)
     japanese = nbformat.read(path, as_version=4) if path.exists() else nbformat.v4.new_notebook()
@@ -99,11 +99,9 @@ def update(path: Path, done: list[str], needed: dict[str, dict[str, str]]) -> li
     left = []
     catalogue = {}
     for name in (catalogues.SHARED, path.name[:2]):
-        if name in needed:
-            catalogues.update(name, needed[name])
-            texts = catalogues.read(name)
-            left += [f"{name}.po lacks {text!r}" for text in texts if not texts[text]]
-            catalogue |= texts
+        texts = catalogues.read(name)
+        left += [f"{name}.po lacks {text!r}" for text in texts if not texts[text]]
+        catalogue |= texts
 
     notebook = merged(english, japanese, catalogue, done)
     kept = [cell.source for cell in prose_cells(notebook)]
@@ -127,14 +125,14 @@ def main() -> int:
         help="the cells whose Japanese you have brought up to date, or `all`",
     )
     arguments = parser.parse_args()
-    needed = catalogues.needed_texts()
+    catalogues.update(catalogues.needed_texts())
     status = 0
     for path in arguments.notebooks:
         if not path.resolve().is_relative_to(JAPANESE):
             parser.error(f"{path} is not in notebooks/ja.")
         print(path, flush=True)
         try:
-            left = update(path.resolve(), arguments.done, needed)
+            left = update(path.resolve(), arguments.done)
         except (ValueError, FileNotFoundError) as error:
             left = [str(error)]
         for line in left:

@@ -12,7 +12,8 @@ def rates_against_truth(
     plain: HazardFit, hidden: HazardFit, truth: np.ndarray, *, lang: str = "en"
 ) -> Axes:
     """The rates and intervals of two fits of simulated records, beside the true rates."""
-    say, ax = style.speaker(lang), style.axes(None)
+    say = style.speaker(lang)
+    ax = style.axes(None)
     places = np.arange(1, len(truth) + 1)
     ax.hlines(truth, places - 0.3, places + 0.3, "black", "dashed", label=say("truth", "真の値"))
     fits = {"plain": plain, "hidden": hidden}

@@ -23,7 +23,8 @@ def countdown(
     bound: Sequence[Solution], free: Sequence[Solution], m: int, *, lang: str = "en"
 ) -> Axes:
     """The action in economic state `m` as closing nears, without and with early conversion."""
-    say, panels = style.speaker(lang), style.panels(2)
+    say = style.speaker(lang)
+    panels = style.panels(2)
     titles = (
         say("Must stay open until the date", "終了期日まで供用する場合"),
         say("May convert early", "期日前に転用できる場合"),
@@ -54,7 +55,8 @@ def wear_policies(paper: Solution, worn: Solution, both: Solution, *, lang: str 
 
 def grouped_repairs(by_setup: Mapping[int, Solution], m: int, *, lang: str = "en") -> Axes:
     """Which of pavement and crane is repaired, the other parts being new; a panel a set-up cost."""
-    say, panels = style.speaker(lang), style.panels(len(by_setup))
+    say = style.speaker(lang)
+    panels = style.panels(len(by_setup))
     looks = {
         "leave": ("white", "", say("do nothing", "修繕しない")),
         "pavement": (_ONE_PART, "P", say("P: pavement alone", "P: 舗装のみ")),
@@ -88,7 +90,8 @@ def grouping_costs(
     costs: pd.DataFrame, model: Model, ax: Axes | None = None, *, lang: str = "en"
 ) -> Axes:
     """The life-cycle costs in the columns `apart` and `together`, indexed by set-up cost."""
-    say, ax = style.speaker(lang), style.axes(ax)
+    say = style.speaker(lang)
+    ax = style.axes(ax)
     names = {
         "apart": say("each part planned alone", "部位ごとに計画"),
         "together": say("all parts planned together", "全部位をまとめて計画"),

@@ -13,8 +13,10 @@ from amlib.plots import style
 
 def pier(breaks: float, ax: Axes | None = None, *, lang: str = "en") -> Axes:
     """The primer's year: the state seen, the actions, and next year's state."""
-    say, ax = style.speaker(lang), style.axes(ax, (7.2, 3.2))
-    good, broken = say("good", "健全"), say("broken", "破損")
+    say = style.speaker(lang)
+    ax = style.axes(ax, (7.2, 3.2))
+    good = say("good", "健全")
+    broken = say("broken", "破損")
     convert, do_nothing, repair = style.action_names(lang, repair_shown=False)
     for y, state in ((1.0, good), (0.0, broken)):
         for x in (0, 3.2):
@@ -49,7 +51,8 @@ def pier_values(
     lang: str = "en",
 ) -> Axes:
     """The values (good, broken) after 0, 1, … backups, and the fixed point that they approach."""
-    say, ax = style.speaker(lang), style.axes(ax)
+    say = style.speaker(lang)
+    ax = style.axes(ax)
     table = pd.DataFrame(history, columns=["good", "broken"], dtype=float)
     for number, (column, name) in enumerate(
         zip(table, (say("good", "健全"), say("broken", "破損")))
@@ -66,7 +69,8 @@ def convergence(
     values: Floats, errors: Floats, bounds: Floats, state: tuple[int, int], *, lang: str = "en"
 ) -> Axes:
     """Left, one state's value from a low and a high guess (columns); right, the error's fall."""
-    say, (left, right) = style.speaker(lang), style.panels(2)
+    say = style.speaker(lang)
+    left, right = style.panels(2)
     backups = np.arange(len(values))
     guesses = (
         say("from a low guess", "低い初期値から"),

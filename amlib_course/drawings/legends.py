@@ -15,7 +15,8 @@ def share_legend(
     """Move the panels' legends under the figure, each entry once, and add the `extra` entries."""
     entries: dict[str, Any] = {}
     for ax in panels:
-        if legend := ax.get_legend():
+        legend = ax.get_legend()
+        if legend:
             entries.update(zip((t.get_text() for t in legend.get_texts()), legend.legend_handles))
             legend.remove()
     entries.update((str(key.get_label()), key) for key in extra)

@@ -10,7 +10,8 @@ from amlib.plots import style
 
 def wear(chances: Floats, ax: Axes | None = None, *, lang: str = "en") -> Axes:
     """The chance of each condition (columns) after 0, 1, … years (rows)."""
-    say, ax = style.speaker(lang), style.axes(ax)
+    say = style.speaker(lang)
+    ax = style.axes(ax)
     table = pd.DataFrame(chances, columns=[f"j = {j + 1}" for j in range(chances.shape[1])])
     for number, name in enumerate(table):
         (line,) = ax.plot(table.index, table[name], label=f"${name}$", **style.series(number))
@@ -23,7 +24,8 @@ def wear(chances: Floats, ax: Axes | None = None, *, lang: str = "en") -> Axes:
 
 def tails(table: Floats, chain: str, ax: Axes | None = None, *, lang: str = "en") -> Axes:
     """The tail sums of the chain "P" or "π", a line for each column. Falls are pointed out."""
-    say, ax = style.speaker(lang), style.axes(ax)
+    say = style.speaker(lang)
+    ax = style.axes(ax)
     title, now, then, letter = {
         "P": (say("Wear: assumption (9)", "劣化過程：条件(9)"), "j", "k", "h"),
         "π": (say("Demand: assumption (14)", "便益過程：条件(14)"), "m", "n", "z"),
@@ -33,7 +35,9 @@ def tails(table: Floats, chain: str, ax: Axes | None = None, *, lang: str = "en"
     for number, level in enumerate(states[1:]):
         ax.plot(states, table[:, level - 1], label=f"${letter} = {level}$", **style.series(number))
     for row, column in np.argwhere(np.diff(table, axis=0) < -1e-12):
-        x, y, arrow = row + 2, table[row + 1, column], {"arrowstyle": "->", "shrinkB": 4}
+        x = row + 2
+        y = table[row + 1, column]
+        arrow = {"arrowstyle": "->", "shrinkB": 4}
         ax.annotate(say("falls", "減少"), (x, y), (x, y + 0.17), ha="center", arrowprops=arrow)
     ax.set(title=title, xticks=states, ylim=(0, 1.05))
     ax.set_xlabel(say(f"This year's state ${now}$", f"今期の状態 ${now}$"))

@@ -36,9 +36,11 @@ def two_methods(
     lang: str = "en",
 ) -> Axes:
     """One state's entry in the successive tables of policy iteration and of value iteration."""
-    say, ax, (m, j) = style.speaker(lang), style.axes(None), state
+    say = style.speaker(lang)
+    ax = style.axes(None)
+    m, j = state
     lines = {
-        "policy iteration": (evaluations, "政策改良法"),
+        "policy iteration": (evaluations, "政策反復法"),
         "value iteration": (backups, "価値反復法"),
     }
     plotted = []
@@ -56,7 +58,8 @@ def two_methods(
 
 def flow_chart(ax: Axes | None = None, *, lang: str = "en") -> Axes:
     """Figure 2, drawn from the four steps in the text of §4(2)."""
-    say, ax = style.speaker(lang), style.axes(ax, (5.8, 5.8))
+    say = style.speaker(lang)
+    ax = style.axes(ax, (5.8, 5.8))
     texts = (
         say(
             "Step 1. Take a first policy $(d_1, d_2)$\nand find its value, by (39)",
@@ -87,7 +90,9 @@ def flow_chart(ax: Axes | None = None, *, lang: str = "en") -> Axes:
         (-1, _NODES[4][0], say("outer loop: operation, (38)", "外側：運営問題(38)")),
     )
     for side, y, name in loops:
-        edge, out, top = side * _HALF_WIDTH, side * (_HALF_WIDTH + 1), _NODES[1][0]
+        edge = side * _HALF_WIDTH
+        out = side * (_HALF_WIDTH + 1)
+        top = _NODES[1][0]
         _arrow(ax, [(edge, y), (out, y), (out, top), (edge, top)])
         ax.text((edge + out) / 2, y + 0.12, say("no", "いいえ"), ha="center", size=9)
         ax.text(
@@ -116,7 +121,8 @@ def endings(model: Model, best: Ints, one_backup: Ints, frozen: Ints, *, lang: s
 
 def losses(table: pd.DataFrame, model: Model, ax: Axes | None = None, *, lang: str = "en") -> Axes:
     """What each version loses. `table` is indexed by Θ: "howard", "one_backup" and "frozen"."""
-    say, ax = style.speaker(lang), style.axes(ax)
+    say = style.speaker(lang)
+    ax = style.axes(ax)
     names = {
         "howard": say("the full method", "省略のない解法"),
         "one_backup": say("one backup", "1回の更新のみ"),
@@ -137,7 +143,8 @@ def _node(ax: Axes, y: float, half: float, asks: bool) -> None:
         corners = [(-_HALF_WIDTH, y), (0, y + half), (_HALF_WIDTH, y), (0, y - half)]
         ax.add_patch(Polygon(corners, **look))
     else:
-        corner, rounded = (-_HALF_WIDTH, y - half), "round,pad=0,rounding_size=0.1"
+        corner = (-_HALF_WIDTH, y - half)
+        rounded = "round,pad=0,rounding_size=0.1"
         ax.add_patch(FancyBboxPatch(corner, 2 * _HALF_WIDTH, 2 * half, rounded, **look))
 
 

@@ -19,7 +19,8 @@ def bound_by_price(
     prices: Floats, bounds: Floats, best: float, ax: Axes | None = None, *, lang: str = "en"
 ) -> Axes:
     """The Lagrangian bound at each price, above the best value within the budget."""
-    say, ax = style.speaker(lang), style.axes(ax)
+    say = style.speaker(lang)
+    ax = style.axes(ax)
     ax.plot(
         prices, bounds, color=style.BLUE, label=say("bound $L(\\lambda)$", "上界 $L(\\lambda)$")
     )
@@ -33,7 +34,8 @@ def bound_by_price(
 
 def prices_by_year(prices: pd.Series, ax: Axes | None = None, *, lang: str = "en") -> Axes:
     """The price of each year's money."""
-    say, ax = style.speaker(lang), style.axes(ax)
+    say = style.speaker(lang)
+    ax = style.axes(ax)
     prices = prices.round(3)  # the search's later digits depend on the processor
     ax.plot(prices.index, prices, "o-", color=style.BLUE, ms=3.5, clip_on=False)
     ax.set_title(say("What one more yen would gain", "予算 1 円の追加で得られる額"))
@@ -44,8 +46,10 @@ def prices_by_year(prices: pd.Series, ax: Axes | None = None, *, lang: str = "en
 
 def work(actions: pd.DataFrame, use: Floats, ax: Axes | None = None, *, lang: str = "en") -> Axes:
     """Each bridge's action this year, by its condition and its benefit for its size (`use`)."""
-    say, ax = style.speaker(lang), style.axes(ax)
-    policy, condition = actions["policy"].to_numpy(), actions["condition"].to_numpy()
+    say = style.speaker(lang)
+    ax = style.axes(ax)
+    policy = actions["policy"].to_numpy()
+    condition = actions["condition"].to_numpy()
     kind = np.select([policy == 0, policy == condition], [0, 1], 2)
     height = condition + np.random.default_rng(0).uniform(-0.3, 0.3, len(kind))  # so few overlap
     names = style.action_names(lang, repair_shown=False)

@@ -97,7 +97,7 @@ def terms_of_the_sum(
     ax.set_title(say(f"The option's value from {case}", f"転用オプション価値の内訳：{case}"))
     ax.set_xticks(x, [f"({n}, {worn})" for n, worn in states], rotation=90 * (len(states) > 8))
     ax.set_xlabel(say("State at conversion $(n, l)$", "転用時の施設状態 $(n, l)$"))
-    ax.set_ylabel(style.with_unit(say("Term of (51)", "式 (51) の各項"), model, lang))
+    ax.set_ylabel(style.with_unit(say("Term of (51)", "式(51)の各項"), model, lang))
     if len(states):
         style.legend_below(ax, columns=2)
     else:

@@ -13,7 +13,8 @@ _PAPERS_CASES = [0, 60, 120]
 
 def findings(best: Solution, apart: Solution, loss: pd.Series, *, lang: str = "en") -> Axes:
     """Both models' policies, and `loss`: V(3, 3) indexed by Θ. Returns the first panel."""
-    say, model = style.speaker(lang), best.model
+    say = style.speaker(lang)
+    model = best.model
     left, middle, right = style.panels(3)
     theta = f"Θ = {model.theta:g}"
     names = (
@@ -24,7 +25,7 @@ def findings(best: Solution, apart: Solution, loss: pd.Series, *, lang: str = "e
     for ax, solution, name in zip((left, middle), (best, apart), names):
         plots.policy(solution, ax, lang=lang)
         ax.set_title(f"{name}\n{say('site value', '転用便益')} {theta}")
-        ax.set_xlabel(say(f"Demand $m$ ({top} is highest)", f"需要 $m$（{top} が最大）"))
+        ax.set_xlabel(say(f"Demand $m$ ({top} is highest)", f"経済状態 $m$（{top} が最大）"))
         style.finish(ax)
     share_legend([left, middle])
 

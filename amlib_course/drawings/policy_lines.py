@@ -22,7 +22,8 @@ def policy_lines(
     lang: str = "en",
 ) -> Axes:
     """Ψ at each Θ in `offers`, with each policy's line, keyed by a Θ at which it is optimal."""
-    say, ax = style.speaker(lang), style.axes(ax)
+    say = style.speaker(lang)
+    ax = style.axes(ax)
     plotted = pd.DataFrame({"theta": offers, "value": value})
     name = say("Ψ, the best of all policies", "Ψ（全政策の最大値）")
     ax.plot(offers, value, color="#BBBBBB", lw=6, label=name)

@@ -28,7 +28,7 @@ _CONDITIONS = (
         ("Failed", "破損"),
         (
             "It is broken. The port cannot run until it is repaired.",
-            "壊れており、修繕するまで運用できない。",
+            "壊れており、修繕するまで運営できない。",
         ),
     ),
 )
@@ -53,7 +53,9 @@ def titled_policy(
     solution: Solution, kind: str, ax: Axes | None = None, *, lang: str = "en"
 ) -> Axes:
     """Figures 4 to 9: a policy, headed by its `kind`, "integrated" or "independent", and its Θ."""
-    title = f"{_model_names(lang)[kind].capitalize()}, Θ = {solution.model.theta:g}"
+    name = _model_names(lang)[kind]
+    theta = f"Θ = {solution.model.theta:g}"
+    title = style.speaker(lang)(f"{name.capitalize()}, {theta}", f"{name}（{theta}）")
     return plots.policy(solution, ax, title=title, lang=lang)
 
 

@@ -74,7 +74,9 @@ def value_order(
     solution: Solution, along: str, ax: Axes | None = None, *, title: str = "", lang: str = "en"
 ) -> Axes:
     """Ψ along "m" or along "j", with a band on each step that goes against Property 2."""
-    say, model, ax = style.speaker(lang), solution.model, style.axes(ax)
+    say = style.speaker(lang)
+    model = solution.model
+    ax = style.axes(ax)
     value = solution.value.to_numpy()
     lines, other, sign = (value.T, "j", 1) if along == "m" else (value, "m", -1)
     x = np.arange(1, lines.shape[1] + 1)
@@ -94,7 +96,8 @@ def value_order(
 
 
 def _frame(ax: Axes, solution: Solution, lang: str) -> None:
-    model, say = solution.model, style.speaker(lang)
+    model = solution.model
+    say = style.speaker(lang)
     theta = np.asarray(model.theta).item()
     ax.axhline(theta, color=style.GREY, lw=0.8, zorder=1)
     edge = ax.get_yaxis_transform()

@@ -12,7 +12,8 @@ from amlib.plots.action_bars import action_bars
 
 def advice_by_year(port: Model, policies: np.ndarray, rows: list[int], *, lang: str = "en") -> Axes:
     """The action in each year, from T×M×K `policies`, for the economic states `rows` (from 1)."""
-    say, ax = style.speaker(lang), style.axes(None, (6.4, 5.4))
+    say = style.speaker(lang)
+    ax = style.axes(None, (6.4, 5.4))
     edges = np.linspace(0.5, len(policies) + 0.5, len(policies) + 1)
     bars = action_bars(ax, port, edges, policies, [m - 1 for m in rows], lang)
     ax.set_title(say("The best action, year by year", "各年の最適な行動"))
@@ -23,7 +24,8 @@ def advice_by_year(port: Model, policies: np.ndarray, rows: list[int], *, lang: 
 
 def closed_by(steady: pd.Series, shrinking: pd.Series, *, lang: str = "en") -> Axes:
     """The chance that the port has closed, against the years that it has run."""
-    say, ax = style.speaker(lang), style.axes(None)
+    say = style.speaker(lang)
+    ax = style.axes(None)
     chances = pd.DataFrame({"steady": steady, "shrinking": shrinking}).rename_axis("years")
     names = say("steady demand", "需要が一定"), say("shrinking demand", "需要が減少")
     for number, (column, name) in enumerate(zip(chances, names)):

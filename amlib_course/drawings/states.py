@@ -16,15 +16,18 @@ def management_policy(
     solution: Solution, condition: int, ax: Axes | None = None, *, lang: str = "en"
 ) -> Axes:
     """Figure 1: a policy, with the line α–α′ through `condition` and its critical level A."""
-    say, ax = style.speaker(lang), style.axes(ax, (5.2, 4.3))
+    say = style.speaker(lang)
+    ax = style.axes(ax, (5.2, 4.3))
     title = say("A management policy (an illustration)", "マネジメント政策の例")
     plots.policy(solution, ax, title=title, lang=lang)
-    left, right = 0.5, solution.model.shape[0] + 0.5
+    left = 0.5
+    right = solution.model.shape[0] + 0.5
     ax.plot([left, right], [condition] * 2, color=style.RED, ls="--", lw=1.2, zorder=1.8)
     for x, name in ((left, "α"), (right, "α′")):
         ax.text(x, condition + 0.08, name, ha="center", va="bottom", size=12)
     level = solution.critical_levels[condition]
-    ax.text(level, condition, "A", ha="center", va="center_baseline", size=11, weight="bold")
+    bold = {"family": "DejaVu Sans", "weight": "bold"}  # the Japanese font has no bold
+    ax.text(level, condition, "A", ha="center", va="center_baseline", size=11, **bold)
     ax.set_xlim(left - 0.25, right + 0.25)
     return style.finish(ax)
 
@@ -40,7 +43,8 @@ def policies_in_a_row(solutions: Mapping[str, Solution], *, lang: str = "en") ->
 
 def both_models(best: Solution, apart: Solution, *, lang: str = "en") -> Axes:
     """The policies of the integrated and the independent model, side by side."""
-    say, theta = style.speaker(lang), f"Θ = {best.model.theta:g}"
+    say = style.speaker(lang)
+    theta = f"Θ = {best.model.theta:g}"
     titled = {
         say(f"Integrated model, {theta}", f"基本モデル（{theta}）"): best,
         say(f"Independent model, {theta}", f"独立型モデル（{theta}）"): apart,
@@ -50,8 +54,11 @@ def both_models(best: Solution, apart: Solution, *, lang: str = "en") -> Axes:
 
 def one_life(path: pd.DataFrame, ax: Axes | None = None, *, lang: str = "en") -> Axes:
     """A simulated life, from a table with the columns "year", "m", "j" and "policy"."""
-    say, ax = style.speaker(lang), style.axes(ax, (7.2, 3.9))
-    year, j, action = path["year"], path["j"], path["policy"]
+    say = style.speaker(lang)
+    ax = style.axes(ax, (7.2, 3.9))
+    year = path["year"]
+    j = path["j"]
+    action = path["policy"]
     ax.bar(year, path["m"], 0.9, color="#EBEBEB", label=say("demand $m$", "経済状態 $m$"))
     # Each year has two points: the condition observed, and the condition after the move.
     conditions = pd.concat([j, action.where(action > 0, j)], axis=1).to_numpy().ravel()

@@ -63,7 +63,8 @@ def along(
     done: Sweep, rows: pd.DataFrame, column: str, ax: Axes | None = None, *, lang: str = "en"
 ) -> Axes:
     """A column against the first varied parameter, with a line for each setting of the others."""
-    say, ax = style.speaker(lang), style.axes(ax)
+    say = style.speaker(lang)
+    ax = style.axes(ax)
     titles = axis_titles(done, lang)
     x, *others = varied(done)
     numeric = rows[x].dtype.kind in "if"
@@ -111,7 +112,8 @@ def state_summary(done: Sweep, rows: pd.DataFrame, *, lang: str = "en") -> Axes:
 
 def actions_over_time(done: Sweep, rows: pd.DataFrame, *, lang: str = "en") -> Axes:
     """The action in one state, with a column for each period and a row for each case."""
-    say, names = style.speaker(lang), varied(done)
+    say = style.speaker(lang)
+    names = varied(done)
     cases = rows.drop_duplicates("case").sort_values(names[::-1], kind="stable")
     title = state_title(rows, lang)
     if len(cases) > _MOST_CASES:
@@ -150,7 +152,8 @@ def _first_period(solution: Solution) -> Solution:
     """Period 1's policy on a model of just those states. Only its policy means anything."""
     model = solution.model
     size = model.shape[0] // forecast_periods(model)
-    wear, names = model.deterioration, solution.policy.index[:size].droplevel(0)
+    wear = model.deterioration
+    names = solution.policy.index[:size].droplevel(0)
     states = model.replace(
         economy=np.eye(size),
         benefit=model.benefit[:size],
@@ -163,7 +166,8 @@ def _first_period(solution: Solution) -> Solution:
 
 def state_title(rows: pd.DataFrame, lang: str) -> str:
     """'State (3, 2): high; fair', and the period if all rows are of one."""
-    say, first = style.speaker(lang), rows.iloc[0]
+    say = style.speaker(lang)
+    first = rows.iloc[0]
     title = say("State", "状態") + f" ($m$, $j$) = ({first['m']}, {first['j']})"
     if "period" in rows and rows["period"].nunique() == 1:
         title += say(f" in period {first['period']}", f"、第 {first['period']} 期")
@@ -191,7 +195,8 @@ def _chosen(results: pd.DataFrame, letter: str, column: str, wanted: Any) -> pd.
     """The rows with this number or name. If it could be either, text is a name."""
     names = results.reindex(columns=[column])[column].map(str, na_action="ignore")
     text = str(wanted)
-    by_number, by_name = results[letter].astype(str) == text, names == text
+    by_number = results[letter].astype(str) == text
+    by_name = names == text
     for rows in (by_name, by_number) if isinstance(wanted, str) else (by_number, by_name):
         if rows.any():
             return rows

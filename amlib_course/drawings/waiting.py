@@ -17,7 +17,8 @@ def value_of_waiting(
 
     Each table holds Ψ − Θ by today's Θ, in the columns `fixed`, `drifting` and `following`.
     """
-    say, panels = style.speaker(lang), style.panels(len(gains), sharey=True)
+    say = style.speaker(lang)
+    panels = style.panels(len(gains), sharey=True)
     names = {
         "fixed": say("never moves", "変動しない"),
         "drifting": say("drifts by itself", "独立に変動"),

@@ -75,7 +75,8 @@ def check_pyodide(folder: Path) -> None:
     advice = f"Unpack pyodide-{PYODIDE_VERSION}.tar.bz2, and give its folder `pyodide`."
     try:
         lock = json.loads((folder / "pyodide-lock.json").read_bytes())
-        version, packages = lock["info"]["version"], lock["packages"]
+        version = lock["info"]["version"]
+        packages = lock["packages"]
     except (OSError, ValueError, KeyError):
         sys.exit(f"{folder} has no readable pyodide-lock.json. {advice}")
     if version.split(".")[:2] != PYODIDE_VERSION.split(".")[:2]:

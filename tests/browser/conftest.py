@@ -56,7 +56,8 @@ def served_folder(tmp_path_factory):
 @pytest.fixture(scope="session")
 def server(served_folder, tmp_path_factory):
     """The address and token of a server that reads none of the user's own settings."""
-    home, token = tmp_path_factory.mktemp("jupyter"), secrets.token_hex(16)
+    home = tmp_path_factory.mktemp("jupyter")
+    token = secrets.token_hex(16)
     files = {f"settings/@jupyterlab/{name}.jupyterlab-settings": x for name, x in SETTINGS.items()}
     for name, content in (files | {"config/jupyter_server_config.json": SERVER}).items():
         (home / name).parent.mkdir(parents=True, exist_ok=True)
@@ -95,7 +96,8 @@ def announced_port(process, home):
     deadline = time.monotonic() + PATIENCE
     while process.poll() is None and time.monotonic() < deadline:
         for record in home.glob("runtime/jpserver-*.json"):
-            if (text := record.read_text()).endswith("}"):
+            text = record.read_text()
+            if text.endswith("}"):
                 return json.loads(text)["port"]
         time.sleep(0.2)
     pytest.fail(f"JupyterLab did not start:\n{(home / 'log').read_text()}")
@@ -117,7 +119,8 @@ def browser():
 @pytest.fixture
 def page(browser):
     """A page that may reach no network."""
-    page, outside = browser.new_page(viewport=WINDOW), []
+    page = browser.new_page(viewport=WINDOW)
+    outside = []
     page.route("http*://**", lambda route: (outside.append(route.request.url), route.abort()))
     yield page
     page.close()
@@ -136,7 +139,8 @@ def lab(open_lab):
     """One page serves every test, because loading JupyterLab is the slow part."""
     yield open_lab
     open_lab.close_notebook()
-    outside, open_lab.outside_requests = open_lab.outside_requests, []
+    outside = open_lab.outside_requests
+    open_lab.outside_requests = []
     assert not outside, "A notebook must read well with no network."
 
 

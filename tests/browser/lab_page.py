@@ -5,7 +5,8 @@ from pathlib import Path
 
 ROOT = Path(__file__).parents[2]
 BOOK = ROOT / "build" / "book"
-NOTEBOOKS, SCREENSHOTS = ROOT / "notebooks", ROOT / "build" / "screenshots"
+NOTEBOOKS = ROOT / "notebooks"
+SCREENSHOTS = ROOT / "build" / "screenshots"
 PATIENCE = 240  # seconds; only a failure, or a very slow machine, waits this long
 WINDOW = {"width": 1100, "height": 900}
 TALLEST = 16_000  # Chromium cannot draw a taller window
@@ -40,7 +41,8 @@ _FAULTS = r"""() => {
 
 class Lab:
     def __init__(self, page, address, token):
-        self.page, self.outside_requests = page, []
+        self.page = page
+        self.outside_requests = []
         page.set_default_timeout(1000 * PATIENCE)
         page.set_viewport_size(WINDOW)
         page.route(lambda url: not url.startswith(f"{address}/"), self._refuse)
@@ -66,8 +68,10 @@ class Lab:
     def faults(self, patience=PATIENCE / 4):
         """What is badly drawn. MathJax does not say when it has finished, so faults may yet go."""
         deadline = time.monotonic() + patience
-        while (found := self.page.evaluate(_FAULTS)) and time.monotonic() < deadline:
+        found = self.page.evaluate(_FAULTS)
+        while found and time.monotonic() < deadline:
             self.page.wait_for_timeout(500)
+            found = self.page.evaluate(_FAULTS)
         return found
 
     def screenshot(self, name):

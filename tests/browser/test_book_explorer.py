@@ -34,7 +34,8 @@ def test_every_setting_shows_what_solve_gives(explorer):
         }.items():
             explorer.locator(f"input[name={name}]").fill(f"{value:g}")
         model = amlib.with_repair_cost(amlib.port_case(theta), scale).replace(discount=discount)
-        best, apart = amlib.solve(model), amlib.solve_independent(model)
+        best = amlib.solve(model)
+        apart = amlib.solve_independent(model)
         perpetual = amlib.solve_independent(model.replace(theta=None))
         actions, values = explorer.evaluate(_SHOWN)
         assert actions == np.r_[best.policy, apart.policy].ravel().tolist(), (

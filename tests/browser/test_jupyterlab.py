@@ -28,7 +28,8 @@ def test_moving_a_slider_redraws_the_explorer(lab):
     page = lab.page
     lab.open_notebook("12_explorer.ipynb", kernel=True)
     lab.run_all()
-    picture, summary = page.locator("img.widget-image"), page.locator(".widget-html-content")
+    picture = page.locator("img.widget-image")
+    summary = page.locator(".widget-html-content")
     expect(summary).to_contain_text(f"V = {loss('60'):.2f}")
     expect(page.locator(".jp-InputPrompt", has_text="*")).to_have_count(0)  # every cell has run
     expect(page.locator("[data-mime-type='application/vnd.jupyter.stderr']")).to_have_count(0)
@@ -39,9 +40,11 @@ def test_moving_a_slider_redraws_the_explorer(lab):
         return picture.screenshot()
 
     pictures = {shown()}
-    handle, track = theta.get_by_role("slider"), theta.locator(".noUi-base")
+    handle = theta.get_by_role("slider")
+    track = theta.locator(".noUi-base")
     handle.hover()
-    box, along = track.bounding_box(), 120 / float(handle.get_attribute("aria-valuemax"))
+    box = track.bounding_box()
+    along = 120 / float(handle.get_attribute("aria-valuemax"))
     page.mouse.down()
     page.mouse.move(box["x"] + along * box["width"], box["y"], steps=4)
     page.mouse.up()
