@@ -26,8 +26,8 @@ def management_policy(
     for x, name in ((left, "α"), (right, "α′")):
         ax.text(x, condition + 0.08, name, ha="center", va="bottom", size=12)
     level = solution.critical_levels[condition]
-    bold = {"family": "DejaVu Sans", "weight": "bold"}  # the Japanese font has no bold
-    ax.text(level, condition, "A", ha="center", va="center_baseline", size=11, **bold)
+    letter = ax.text(level, condition, "A", ha="center", va="center_baseline", size=11)
+    letter.set(family="DejaVu Sans", weight="bold")  # the Japanese font has no bold
     ax.set_xlim(left - 0.25, right + 0.25)
     return style.finish(ax)
 
