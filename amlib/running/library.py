@@ -39,7 +39,7 @@ Python 3.11 以降と amlib が必要です。amlib は PyPI では配布して�
 
 [入門](notebooks/ja/00_two_state_primer.ipynb)で動的計画法を基礎から学び、第1回から第9回へ進んでください。動的計画法をすでに知っている方は、論文の結論と全体の構成をまとめた[はじめに](notebooks/ja/00_start_here.ipynb)からどうぞ。用語は[用語集](notebooks/ja/glossary.ipynb)で調べられます。
 
-日本語版は `notebooks/ja/` にあります。10 番以降の発展的なノートブックは英語版だけで、`notebooks/` にあります。
+日本語版は `notebooks/ja/` にあります。第10回以降の発展的なノートブックは英語版のみで、`notebooks/` にあります。
 
 `port.toml` と `port.xlsx` は、論文のモデルを `amlib solve` で読める2通りの形式で保存したものです。
 """  # noqa: E501 (a line break in Japanese would show as a space)
