@@ -63,7 +63,7 @@ def warn(message: str) -> None:
     # functools stands between the user and every table that is built on first use.
     while frame and frame.f_globals.get("__name__", "").split(".")[0] in ("amlib", "functools"):
         frame = frame.f_back
-        level = level + 1
+        level += 1
     warnings.warn(message, ModelWarning, stacklevel=level)
 
 

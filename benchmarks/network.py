@@ -1,7 +1,7 @@
 """plan_network on the family of scaled ports: `python network.py [PART ...]`.
 
 The parts are value, towns, exact, large, bound and highs, which run by default, and finish.
-Times are processor times.
+Times are by the clock: processor time would also count a BLAS thread that only waits.
 """
 
 import resource
@@ -36,19 +36,19 @@ def family(size, share):
 def timed_plan(size, share=5):
     """Seconds for the bound and this period's actions, and the plan."""
     inventory, budget = family(size, share)
-    start = time.process_time()
+    start = time.perf_counter()
     plan = amlib.plan_network(inventory, PORT, budget=budget, progress=size > 10_000)
     assert plan.actions["cost"].sum() <= budget
-    return time.process_time() - start, plan
+    return time.perf_counter() - start, plan
 
 
 def timed_bound(inventory, budget):
     """Seconds for what the programme gives: a plan with no limits compared by simulation."""
-    start = time.process_time()
+    start = time.perf_counter()
     NetworkPlan(
         read_inventory(inventory, PORT), Budget(np.array([budget]), PORT.discount), setting=0
     )
-    return time.process_time() - start
+    return time.perf_counter() - start
 
 
 def value():
@@ -160,9 +160,9 @@ def highs(patience=150):
     print(f"N = 20: the bound, {ours:.2f} s; the whole plan, {timed_plan(20)[0]:.2f} s")
     for form, method in product((split_programme, linear_programme), ("highs-ipm", "highs-ds")):
         programme = form(inventory, PORT, [budget], periods=60)
-        start = time.process_time()
+        start = time.perf_counter()
         result = linprog(**programme, method=method, options={"time_limit": patience * ours})
-        seconds = time.process_time() - start
+        seconds = time.perf_counter() - start
         outcome = f"value {-result.fun:.3f}" if result.success else "stopped unfinished"
         print(f"{form.__name__}, {method}: {seconds:.0f} s, {seconds / ours:.0f} times; {outcome}")
 

@@ -102,6 +102,17 @@ def test_the_helper_library_and_the_mathematics_do_not_touch_the_disk():
             assert not {getattr(f, "attr", getattr(f, "id", "")) for f in calls} & DISK, module
 
 
+def test_only_the_direct_solvers_use_scipys_blas():
+    """In a loop beside NumPy's, its threads would make a large model several times slower."""
+    users = {
+        module.as_posix()
+        for module in MODULES
+        if room(module.parts) in HELPER_LIBRARY
+        and any(name[0] == "scipy" and "linalg" in name for name in imported(module))
+    }
+    assert users == {"solvers/direct"}
+
+
 def test_import_amlib_loads_the_helper_library_alone():
     loaded = printed_by("import amlib, sys; dir(amlib); print(*sys.modules)")
     rooms = {name.split(".")[1] for name in loaded if name.startswith("amlib.")}

@@ -73,7 +73,7 @@ class Bellman:
         self.theta = np.asarray(theta).reshape(-1, 1)
         self.times_economy = multiplier(model.economy)
         self._wear_transposed = np.ascontiguousarray(model.deterioration.swapaxes(-1, -2))
-        # `table.take(i)` reads `table.ravel()[i]`, in which action k of row m is at m K − 1 + k.
+        # In `table.ravel()`, the entry for row m and action k is at (m K − 1) + k.
         self._row_offsets = np.arange(-1, economies * conditions - 1, conditions)[:, None]
         self._cost_row_offsets = np.arange(-1, conditions**2 - 1, conditions)
 
@@ -135,7 +135,7 @@ class Bellman:
         """What is received this period: B, or Θ where the policy converts."""
         benefit = self.benefit
         if benefit.shape[1] > 1:  # it depends on the condition after repair
-            benefit = benefit.take(self.targets(policy))
+            benefit = benefit.ravel()[self.targets(policy)]
         return np.where(policy, benefit, self.theta)
 
     def cost_of(self, policy: Ints) -> Floats:
@@ -152,24 +152,24 @@ class Bellman:
         weight = np.where(policy, discount, 0.0)  # after conversion there is no next period
 
         def apply(table: Floats) -> Floats:
-            moved = self.expect(table).take(targets)
+            moved = self.expect(table).ravel()[targets]
             moved *= weight
             return moved
 
         return apply
 
     def targets(self, policy: Ints) -> Ints:
-        """Where each state's action leads: ``table.take(targets)[m, j]`` is table[m, k].
+        """Where each state's action leads: ``table.ravel()[targets][m, j]`` is table[m, k].
 
         The entry means nothing where the policy converts.
         """
         return policy + self._row_offsets
 
     def _move_cost(self, policy: Ints) -> Floats:
-        return self.model.cost.take(policy + self._cost_row_offsets)
+        return self.model.cost.ravel()[policy + self._cost_row_offsets]
 
     def _value_of_running(self, post_value: Floats, policy: Ints) -> Floats:
-        return post_value.take(self.targets(policy)) - self._move_cost(policy)
+        return post_value.ravel()[self.targets(policy)] - self._move_cost(policy)
 
     # Scales, against which ties and rounding errors are measured. Skip these on a first reading.
 
@@ -179,7 +179,7 @@ class Bellman:
 
     def state_scale(self, value: Floats, policy: Ints) -> Floats:
         """The size of the terms in each state's value. Actions that are not taken do not count."""
-        running = self.post_decision_scale(value).take(self.targets(policy))
+        running = self.post_decision_scale(value).ravel()[self.targets(policy)]
         return np.where(policy, running, 0.0) + np.abs(value)
 
     def scale(self, value: Floats) -> float:

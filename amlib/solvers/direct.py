@@ -11,6 +11,8 @@ from amlib.solvers.banded import dense
 from amlib.solvers.bellman import Bellman
 from amlib.solvers.krylov import Operator
 
+# From about 142 rows SciPy's LU starts threads, which compete with NumPy's in a large model.
+ONE_THREAD_ROWS = 140
 _SPARSE_LU_ENTRIES = 5_000_000
 
 
@@ -34,8 +36,8 @@ def solve_dense(
 def solve_lu(matrix: Floats, right_side: Floats) -> Floats:
     """``np.linalg.solve`` for a small matrix of the form I − δ Π, which it overwrites."""
     # `np.linalg.solve` would swap rows, and so could spread the rounding error of a huge penalty
-    # to states that never pay it. The LU of the transpose needs no swaps, and only SciPy offers
-    # it. The matrix is too small for SciPy's threads to compete with NumPy's.
+    # to states that never pay it. The LU of the transpose needs no swaps, and only SciPy can
+    # solve with it.
     factors, pivots, singular = dgetrf(matrix.T, overwrite_a=True)
     if singular:
         raise ConvergenceError("The equations of a policy are singular in floating point.")

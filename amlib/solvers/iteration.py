@@ -23,14 +23,13 @@ from amlib.model import Model, require_model, state_labels, without_moves
 from amlib.solvers.accuracy import error_bounds
 from amlib.solvers.banded import dense
 from amlib.solvers.bellman import TIE, Bellman, Greedy
-from amlib.solvers.direct import solve_lu
+from amlib.solvers.direct import ONE_THREAD_ROWS, solve_lu
 from amlib.solvers.krylov import bicgstab
 from amlib.solvers.linear import PolicyEvaluator
 from amlib.solvers.solution import Solution, require_accuracy
 from amlib.solvers.ties import break_ties, may_tie
 
 # Limits on the rough work that finds a starting policy for a large model
-_FEW_ECONOMIES = 100
 _ROUGH_ITERATIONS = 30
 _ROUGH_STEPS = 50
 _ROUGH_REDUCTION = 0.1
@@ -224,7 +223,7 @@ def _perpetual_value(bellman: Bellman) -> Floats:
 
     # The present value of the benefits, equation (47)
     mean_benefit = bellman.benefit.mean(axis=1, keepdims=True)
-    if economies <= _FEW_ECONOMIES:
+    if economies <= ONE_THREAD_ROWS:
         matrix = np.eye(economies) - model.discount * dense(model.economy)
         by_demand = solve_lu(matrix, mean_benefit)
     else:
@@ -233,15 +232,12 @@ def _perpetual_value(bellman: Bellman) -> Floats:
         )
 
     # Less the life-cycle cost, equation (26)
-    repairs_alone = model.replace(
-        benefit=np.zeros((1, conditions)) + (bellman.benefit - mean_benefit).mean(axis=0),
-        economy=[[1]],
-        deterioration=model.deterioration.reshape(-1, conditions, conditions).mean(axis=0),
-        theta=None,
-        economy_names=None,
-    )
-    repairs = Bellman(repairs_alone)
-    by_condition = _policy_iteration(repairs, PolicyEvaluator(repairs)).value
+    changes: dict[str, Any] = {"economy": [[1]], "theta": None, "economy_names": None}
+    if model.deterioration.ndim == 3:
+        changes["deterioration"] = model.deterioration.mean(axis=0)
+    benefit = np.zeros((1, conditions)) + (bellman.benefit - mean_benefit).mean(axis=0)
+    repairs = Bellman(model.replace(benefit=benefit, **changes))
+    by_condition = _policy_iteration(repairs, PolicyEvaluator(repairs, ONE_THREAD_ROWS)).value
     return by_demand + by_condition
 
 

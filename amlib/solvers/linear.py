@@ -35,11 +35,13 @@ class PolicyEvaluator:
     ----------
     bellman : Bellman
         The model's operators.
+    direct_states : int
+        The most states for which the equations are solved directly.
 
     Attributes
     ----------
     direct : bool
-        Whether the model is small enough to be solved directly: at most 150 states.
+        Whether the model is small enough to be solved directly.
 
     Examples
     --------
@@ -52,10 +54,10 @@ class PolicyEvaluator:
     25.00
     """
 
-    def __init__(self, bellman: Bellman) -> None:
+    def __init__(self, bellman: Bellman, direct_states: int = DIRECT_STATES) -> None:
         self.bellman = bellman
         self.states = bellman.shape[0] * bellman.shape[1]
-        self.direct = self.states <= DIRECT_STATES
+        self.direct = self.states <= direct_states
         if self.direct:
             self._joint = joint_transition(bellman.model)
         self._krylov_failures = 0  # in a row

@@ -34,8 +34,10 @@ class Solution:
     ----------
     model : Model
         The model that was solved.
-    policy_array, value_array : M×K array
-        `policy` and `value` with no labels, so that rows and columns count from 0.
+    policy_array : M×K array
+        `policy` with no labels, so that rows and columns count from 0.
+    value_array : M×K array
+        `value`, likewise.
 
     Examples
     --------

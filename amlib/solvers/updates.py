@@ -47,7 +47,7 @@ class UpdatingEvaluator(PolicyEvaluator):
                 change -= discount * self._row(self.bellman.targets(self._policy).flat[state])
             self._add_outer_product(self._column(state), change / (1 - change[state]))
         self._policy = policy
-        future = self._times(residual.ravel()).take(targets)
+        future = self._times(residual.ravel())[targets]
         return residual + np.where(policy, discount * future, 0.0)
 
     def _row(self, index: np.intp) -> Floats:
