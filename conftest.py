@@ -10,6 +10,9 @@ import pytest
 matplotlib.use("Agg")
 os.environ.pop("MPLBACKEND", None)
 
+# The search for doctests would import each of these under the one name "conftest".
+collect_ignore_glob = ["*/conftest.py"]
+
 
 @pytest.fixture(autouse=True)
 def close_figures():
