@@ -29,7 +29,7 @@ _FAULTS = r"""() => {
     for (const prose of all(".jp-RenderedMarkdown")) {
         const copy = prose.cloneNode(true);
         copy.querySelectorAll("mjx-container, code, pre").forEach(node => node.remove());
-        for (const raw of copy.textContent.match(/.{0,30}(\$|\\[a-zA-Z(\[]).{0,30}/g) ?? [])
+        for (const raw of copy.textContent.match(/.{0,30}(\$|\*\*|\\[a-zA-Z(\[]).{0,30}/g) ?? [])
             faults.push("not typeset: " + raw);
     }
     for (const output of all(".jp-OutputArea-output"))

@@ -14,6 +14,7 @@ from lab_page import PATIENCE, ROOT, WINDOW
 # No name resolves, so not even a worker can reach beyond this machine.
 LOOPBACK_ONLY = "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"
 SUB_PATH = "courses/amlib"
+_RUN = re.compile("Run in your browser|ブラウザで実行")
 _PANEL = "jupyterapp.shell.currentWidget"
 _FINISHED = """() => {
     const cells = [...jupyterapp.shell.currentWidget.context.model.cells];
@@ -84,7 +85,7 @@ class RunningNotebook:
         self.notice = page.locator("#amlib-notice")
         page.set_default_timeout(1000 * PATIENCE)
         page.goto(f"{site_address}/notebooks/{name}.html")
-        self.link = page.get_by_role("link", name="Run in your browser").first
+        self.link = page.get_by_role("link", name=_RUN).first
 
     def open(self):
         self.link.click()

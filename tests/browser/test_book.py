@@ -8,6 +8,7 @@ from lab_page import BOOK, NOTEBOOKS, ROOT, SCREENSHOTS
 PAGES = [
     *(f"docs/{page.stem}" for page in sorted((ROOT / "docs").glob("*.md"))),
     *(f"notebooks/{notebook.stem}" for notebook in sorted(NOTEBOOKS.glob("*.ipynb"))),
+    *(f"notebooks/ja/{notebook.stem}" for notebook in sorted(NOTEBOOKS.glob("ja/*.ipynb"))),
 ]
 _FAULTS = r"""async () => {
     await window.MathJax?.startup?.promise;
@@ -20,7 +21,7 @@ _FAULTS = r"""async () => {
         ...all("pre, .math-wrapper, .table-wrapper, .cell_output, .output")
             .filter(box => box.scrollWidth > box.clientWidth + 4)
             .map(box => "too wide: " + box.textContent.trim().slice(0, 60)),
-        ...prose.textContent.match(/.{0,30}(\$|\\[a-zA-Z(\[]).{0,30}/g) ?? [],
+        ...prose.textContent.match(/.{0,30}(\$|\*\*(?![a-z])|\\[a-zA-Z(\[]).{0,30}/g) ?? [],
     ];
 }"""
 
@@ -74,3 +75,35 @@ def test_search_finds_a_chapter(page):
     page.wait_for_url("**/docs/index.html")
     page.goto((BOOK / "search.html").as_uri() + "?q=first+passage")
     page.locator("ul.search a[href*='07_real_options']").first.wait_for()
+
+
+@pytest.mark.parametrize("term", ["経済的寿命", "寿命"])
+def test_search_finds_a_japanese_term(page, term):
+    page.goto((BOOK / "search.html").as_uri() + f"?q={term}")
+    page.locator("ul.search a[href*='ja/09_what_follows']").first.wait_for()
+    page.locator("ul.search a[href*='ja/01_states_and_policies']").first.wait_for()
+
+
+@pytest.mark.parametrize(
+    ("start", "japanese"),
+    [("notebooks/04_independent_model", "04_independent_model"), ("docs/speed", "00_start_here")],
+)
+def test_the_switch_leads_to_the_other_language_and_back(page, start, japanese):
+    page.goto((BOOK / f"{start}.html").as_uri())
+    page.locator(".language-switch").get_by_role("link", name="日本語").click()
+    page.wait_for_url(f"**/notebooks/ja/{japanese}.html")
+    assert page.locator("html").get_attribute("lang") == "ja"
+    page.locator(".language-switch").get_by_role("link", name="English").click()
+    page.wait_for_url(f"**/notebooks/{japanese}.html")
+    assert page.locator("html").get_attribute("lang") == "en"
+
+
+def test_every_japanese_exercise_has_its_solution_folded_beneath():
+    paths = sorted(NOTEBOOKS.glob("ja/solutions/*.ipynb"))
+    assert paths
+    for path in paths:
+        text = (BOOK / "notebooks" / "ja" / f"{path.stem}.html").read_text("utf-8")
+        exercises = re.findall(r'check\(\\"([\d.]+)', path.read_text("utf-8"))
+        assert re.findall(r"<summary>演習 ([\d.]+) の解答例", text) == exercises
+        assert "準備のコードを表示" in text and "ノートブックをダウンロード" in text
+        assert "まだ解答が入力されていません" not in text

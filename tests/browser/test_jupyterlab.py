@@ -13,7 +13,7 @@ from playwright.sync_api import expect
 
 NAMES = [
     path.relative_to(NOTEBOOKS).as_posix()
-    for pattern in ("*.ipynb", "solutions/*.ipynb")
+    for pattern in ("*.ipynb", "solutions/*.ipynb", "ja/*.ipynb", "ja/solutions/*.ipynb")
     for path in sorted(NOTEBOOKS.glob(pattern))
 ]
 expect.set_options(timeout=1000 * PATIENCE)

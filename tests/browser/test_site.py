@@ -46,11 +46,12 @@ def sources(notebook):
 
 
 def test_every_notebook_is_shipped_as_it_is_stored(folder):
-    for path in NOTEBOOKS.glob("*.ipynb"):
-        shipped = folder / "lite" / "files" / "notebooks" / path.name
+    for path in [*NOTEBOOKS.glob("*.ipynb"), *NOTEBOOKS.glob("ja/*.ipynb")]:
+        shipped = folder / "lite" / "files" / "notebooks" / path.relative_to(NOTEBOOKS)
         assert shipped.read_bytes() == path.read_bytes()
-    [download] = folder.glob(f"_downloads/*/{LESSON}.ipynb")
-    assert download.read_bytes() == (NOTEBOOKS / download.name).read_bytes()
+    downloads = {path.read_bytes() for path in folder.glob(f"_downloads/*/{LESSON}.ipynb")}
+    stored = [NOTEBOOKS / f"{LESSON}.ipynb", NOTEBOOKS / "ja" / f"{LESSON}.ipynb"]
+    assert downloads == {path.read_bytes() for path in stored}
 
 
 def test_the_lecturers_site_has_no_solution_in_any_file_or_archive(folder):
@@ -66,7 +67,10 @@ def test_the_lecturers_site_has_no_solution_in_any_file_or_archive(folder):
 
     # Only a worked solution prints this.
     assert b"Exercise 3.2: right." in (NOTEBOOKS / "solutions" / f"{LESSON}.ipynb").read_bytes()
+    in_japanese = "演習 3.2：正解です。".encode()
+    assert in_japanese in (NOTEBOOKS / "ja" / "solutions" / f"{LESSON}.ipynb").read_bytes()
     for name, content in contents.items():
+        assert in_japanese not in content, name
         assert b"Exercise 3.2: right." not in content, name
         assert b'<details class="solution"' not in content, name
 

@@ -128,6 +128,23 @@ def test_every_notebook_gives_its_stored_outputs(lesson, name):
 
 
 @pytest.mark.slow
+def test_the_japanese_lessons_run_under_a_japanese_bar(browser, site):
+    """In a kernel of their own, since the language that they set would outlast `%reset`."""
+    with student(browser, site) as page:
+        lesson = RunningNotebook(page, f"{site.address}/{SUB_PATH}", f"ja/{LESSON}").open()
+        lesson.run_all()
+        lesson.first_run = lesson.contents()
+        assert results(lesson.first_run) == results(stored(f"ja/{LESSON}"))
+        expect(lesson.status).to_contain_text("Python の準備ができました")
+        page.screenshot(path=SCREENSHOTS / "site" / "japanese_lesson.png")
+
+        # These have Japanese in their data, in a library's table, and in a figure of their own.
+        for name in ("00_two_state_primer", "02_deterioration_and_demand", f"solutions/{LESSON}"):
+            notebook = stored(f"ja/{name}")
+            assert run(lesson, notebook) == results(notebook)
+
+
+@pytest.mark.slow
 def test_pyodide_from_another_host_with_no_service_worker(browser, lecturers_site, distribution):
     """A browser allows no service worker on a classroom's plain http."""
     link = distribution.folder / "full"
