@@ -7,16 +7,24 @@ must default to None, and is refused with the other's.
 import argparse
 from collections.abc import Callable
 from pathlib import Path
+from types import ModuleType
 from typing import Any
 
 from amlib.cli import fit_demand, fit_hazard
-from amlib.cli.fit_shared import flags
+from amlib.cli.fit_shared import refuse_options
 from amlib.cli.recording import recorded_warnings
 from amlib.cli.table_options import add_table_options, read_files
 from amlib.errors import ModelError
 
 
 def add_parser(commands: Any) -> None:
+    """Add `amlib fit` and its options.
+
+    Parameters
+    ----------
+    commands : object
+        What `ArgumentParser.add_subparsers` gave.
+    """
     summary = "estimate deterioration from inspections, or demand from a series"
     parser = commands.add_parser(
         "fit",
@@ -69,29 +77,43 @@ def _added_by(
 
 
 def run(options: argparse.Namespace) -> None:
-    """Everything is checked and computed before anything is written."""
+    """Fit, print and write. Everything is checked and computed before anything is written.
+
+    Parameters
+    ----------
+    options : Namespace
+
+    Raises
+    ------
+    ModelError
+        If the options, the records or the model are unsound, or a file would be lost.
+    """
     from amlib.cli.fit_output import check_endings, check_targets, starting_model, write
 
     options.files = options.files or _file_after_a_column(options)
-    half = fit_hazard if options.demand is None else fit_demand
-    if half is fit_demand and (stray := flags(options, options.hazard_only)):
-        raise ModelError(f"{stray}: only for deterioration, not with --demand.")
-    if half is fit_hazard and (stray := flags(options, options.demand_only)):
-        raise ModelError(f"{stray}: only for demand. Name its column with --demand.")
+    subject: ModuleType
+    if options.demand is None:
+        subject = fit_hazard
+        refuse_options(
+            options, options.demand_only, "only for demand. Name its column with --demand."
+        )
+    else:
+        subject = fit_demand
+        refuse_options(options, options.hazard_only, "only for deterioration, not with --demand.")
     if (options.model is None) != (options.out is None):
         raise ModelError("Give both --model, the file to start from, and --out, the file to write.")
-    half.check(options)
+    subject.check(options)
     check_endings(options)
     model = starting_model(options)
     with recorded_warnings() as messages:
         table = read_files(options.files, options)
         check_targets(options)
-        fitted = half.run(table, model, options)
+        fitted = subject.run(table, model, options)
     write(fitted, model, options, messages)
 
 
 def _file_after_a_column(options: argparse.Namespace) -> list[Path]:
-    """In `--id bridge decks.csv`, argparse takes the file for a second column."""
+    """The file in `--id bridge decks.csv`, which argparse takes for a second column."""
     for columns in (options.id, options.condition):
         if columns and len(columns) > 1 and Path(columns[-1]).is_file():
             return [Path(columns.pop())]

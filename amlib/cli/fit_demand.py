@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
-from amlib.cli.fit_shared import DRAWS, SEED, Fitted, flags, number
+from amlib.cli.fit_shared import DRAWS, SEED, Fitted, given_options, number, refuse_options
 from amlib.cli.recording import recorded_warnings
 from amlib.errors import ModelError
 from amlib.model import Model
@@ -15,9 +15,22 @@ if TYPE_CHECKING:
     from amlib.practice.estimation.demand.result import DemandFit
 
 BENEFIT_OPTIONS = ("benefit_per_unit", "benefit_base", "keep_benefits")
-FIT_OPTIONS = (
-    *("time", "years_across", "missing", "date_order", "per_year", "states", "method", "monotone"),
-    *("trend", "driver", "relation", "growth", "horizon", "sum"),
+# The options that `amlib.fit_demand` takes as they are.
+PASSED_ON = (
+    "time",
+    "years_across",
+    "missing",
+    "date_order",
+    "per_year",
+    "states",
+    "method",
+    "monotone",
+    "trend",
+    "driver",
+    "relation",
+    "growth",
+    "horizon",
+    "sum",
 )
 EXAMPLES = (
     "amlib fit cargo.csv --demand tonnes --trend linear",
@@ -28,6 +41,13 @@ EXAMPLES = (
 
 
 def add_options(parser: argparse.ArgumentParser) -> None:
+    """Add the options that are for demand alone.
+
+    Parameters
+    ----------
+    parser : ArgumentParser
+        That of `amlib fit`.
+    """
     add = parser.add_argument_group("demand, from one row a year, quarter or month").add_argument
     add("--demand", nargs="?", const="", metavar="COLUMN", help="no COLUMN with --years-across")
     add("--states", type=int, metavar="M", help="default: the model's, or else 5")
@@ -57,25 +77,52 @@ def add_options(parser: argparse.ArgumentParser) -> None:
 
 
 def check(options: argparse.Namespace) -> None:
-    """Refuse an option that would otherwise be ignored, and ask for any that is missing."""
+    """Check the options, before any file is read.
+
+    Parameters
+    ----------
+    options : Namespace
+
+    Raises
+    ------
+    ModelError
+        If one would be ignored, or the model's benefits are not settled.
+    """
     if options.model is None:
-        if stray := flags(options, BENEFIT_OPTIONS):
-            raise ModelError(f"{stray}: only with --model and --out.")
+        refuse_options(options, BENEFIT_OPTIONS, "only with --model and --out.")
     elif (options.benefit_per_unit is None) == (options.keep_benefits is None):
         raise ModelError(
             "The new states stand for new levels of demand. Give either --benefit-per-unit X, "
             "the yearly benefit of one unit of demand in the model's money, or --keep-benefits."
         )
-    elif options.benefit_base is not None and options.benefit_per_unit is None:
-        raise ModelError("--benefit-base: only with --benefit-per-unit.")
+    elif options.benefit_per_unit is None:
+        refuse_options(options, ["benefit_base"], "only with --benefit-per-unit.")
 
 
 def run(series: pd.DataFrame, model: Model | None, options: argparse.Namespace) -> Fitted:
+    """Fit demand, and put it into the model if there is one.
+
+    Parameters
+    ----------
+    series : DataFrame
+    model : Model or None
+        That of --model.
+    options : Namespace
+
+    Returns
+    -------
+    Fitted
+
+    Raises
+    ------
+    ModelError
+        If the series cannot be fitted, or the fit does not suit the model.
+    """
     from amlib.practice.estimation.demand.fit import fit_demand
     from amlib.practice.estimation.demand.model import demand_states
     from amlib.practice.estimation.summary import format_number
 
-    given = {name: vars(options)[name] for name in FIT_OPTIONS if vars(options)[name] is not None}
+    given = given_options(options, PASSED_ON)
     if model is not None and demand_states(model) > 1:
         given.setdefault("states", demand_states(model))
     with recorded_warnings() as messages:
@@ -90,7 +137,8 @@ def run(series: pd.DataFrame, model: Model | None, options: argparse.Namespace) 
     if model is None:
         return fitted
     changed = fit.apply_to(model, options.benefit_per_unit, options.benefit_base or 0)
-    change, forecast = "new economy", fit.forecast
+    change = "new economy"
+    forecast = fit.forecast
     if not options.keep_benefits:
         unit = f" ({model.unit})" if model.unit else ""
         now = changed.benefit[: len(fit.levels)]
@@ -108,14 +156,20 @@ def run(series: pd.DataFrame, model: Model | None, options: argparse.Namespace) 
 
 
 def _fields(fit: "DemandFit") -> dict[str, Any]:
-    forecast, relation = fit.forecast, fit.relation
+    """The keys and values for --json."""
+    forecast = relation = None
+    if fit.forecast is not None:
+        forecast = {
+            "years": fit.forecast.index.tolist(),
+            "levels": fit.forecast.to_numpy().tolist(),
+        }
+    if fit.relation is not None:
+        [relation] = fit.relation.reset_index().to_dict("records")
     return {
         "levels": fit.levels.tolist(),
         "economy": fit.economy.tolist(),
         "history": fit.history.reset_index().to_dict("records"),
         "notes": fit.notes,
-        "forecast": None
-        if forecast is None
-        else {"years": forecast.index.tolist(), "levels": forecast.to_numpy().tolist()},
-        "relation": None if relation is None else relation.reset_index().to_dict("records")[0],
+        "forecast": forecast,
+        "relation": relation,
     }

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from amlib.cli.fit_shared import DRAWS, SEED, Fitted, number
+from amlib.cli.fit_shared import DRAWS, SEED, Fitted, given_options, number
 from amlib.cli.recording import recorded_warnings
 from amlib.cli.table_options import SEVERAL, split_groups, split_list
 from amlib.errors import ModelError
@@ -25,13 +25,34 @@ EXAMPLES = (
 )
 # The options that `amlib.fit_hazard` takes as they are.
 PASSED_ON = (
-    *("id", "condition", "missing", "years_across", "before", "after", "gap", "built", "repeats"),
-    *("date_order", "date_format", "time_unit", "age"),
-    *("repaired", "rating_errors", "first_rating", "shared_error"),
+    "id",
+    "condition",
+    "missing",
+    "years_across",
+    "before",
+    "after",
+    "gap",
+    "built",
+    "age",
+    "repeats",
+    "date_order",
+    "date_format",
+    "time_unit",
+    "repaired",
+    "rating_errors",
+    "first_rating",
+    "shared_error",
 )
 
 
 def add_options(parser: argparse.ArgumentParser) -> None:
+    """Add the options that are for deterioration alone.
+
+    Parameters
+    ----------
+    parser : ArgumentParser
+        That of `amlib fit`.
+    """
     add = parser.add_argument_group("deterioration, from one row an inspection").add_argument
     add("--id", nargs="+", metavar="COLUMN", help="the facility, in one column or several")
     add(
@@ -80,7 +101,17 @@ def add_options(parser: argparse.ArgumentParser) -> None:
 
 
 def check(options: argparse.Namespace) -> None:
-    """What `fit_hazard` cannot check. It asks for a missing option, with the file's columns."""
+    """Check what `fit_hazard` cannot. That asks for any missing option, with the file's columns.
+
+    Parameters
+    ----------
+    options : Namespace
+
+    Raises
+    ------
+    ModelError
+        If --time is several columns, or --interval is not above 0.
+    """
     if options.time and len(options.time) > 1:
         raise ModelError("For deterioration --time is one column. Quote a name that has spaces.")
     if options.interval is not None and options.interval <= 0:
@@ -88,9 +119,26 @@ def check(options: argparse.Namespace) -> None:
 
 
 def run(records: pd.DataFrame, model: Model | None, options: argparse.Namespace) -> Fitted:
+    """Fit deterioration, and put it into the model if there is one.
+
+    Parameters
+    ----------
+    records : DataFrame
+    model : Model or None
+        That of --model.
+    options : Namespace
+
+    Returns
+    -------
+    Fitted
+
+    Raises
+    ------
+    ModelError
+        If the records cannot be fitted, or the fit does not suit the model.
+    """
     from amlib.practice.estimation.hazard.fit import fit_hazard
 
-    given = {name: vars(options)[name] for name in PASSED_ON if vars(options)[name] is not None}
     values = _values(options.at or [])
     with recorded_warnings() as messages:
         fit = fit_hazard(
@@ -99,7 +147,7 @@ def run(records: pd.DataFrame, model: Model | None, options: argparse.Namespace)
             order=split_groups(",".join(options.order)) if options.order else None,
             bands=split_list(",".join(options.bands)) if options.bands else None,
             covariates=_covariates(options.covariates or [], records),
-            **given,
+            **given_options(options, PASSED_ON),
         ).at(values)
 
     def plot() -> Any:
@@ -126,6 +174,7 @@ def run(records: pd.DataFrame, model: Model | None, options: argparse.Namespace)
 
 
 def _covariates(texts: list[str], records: pd.DataFrame) -> dict[Hashable, Any]:
+    """What --covariates says, as `fit_hazard` takes it."""
     columns = {name_key(label) for label in records.columns}
     covariates: dict[Hashable, Any] = {}
     for text in texts:
@@ -140,6 +189,7 @@ def _covariates(texts: list[str], records: pd.DataFrame) -> dict[Hashable, Any]:
 
 
 def _values(texts: list[str]) -> dict[Hashable, str]:
+    """What --at says, as `HazardFit.at` takes it."""
     values: dict[Hashable, str] = {}
     for text in texts:
         name, equals, value = text.rpartition("=")
@@ -150,6 +200,7 @@ def _values(texts: list[str]) -> dict[Hashable, str]:
 
 
 def _fields(fit: "HazardFit", interval: float, table: np.ndarray | None) -> dict[str, Any]:
+    """The keys and values for --json. `table` is P, or None if a rate is not identified."""
     return {
         "conditions": fit.conditions,
         "rates": fit.rates.tolist(),
@@ -169,6 +220,7 @@ def _fields(fit: "HazardFit", interval: float, table: np.ndarray | None) -> dict
 
 
 def _text(fit: "HazardFit", interval: float, table: np.ndarray | None) -> str:
+    """The fit as it is printed, followed by P if there is one."""
     if table is None:
         return repr(fit)
     rows = pd.DataFrame(table, fit.conditions, fit.conditions).to_string(float_format="%.4f")

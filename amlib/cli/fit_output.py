@@ -23,7 +23,17 @@ SUFFIXES = {"plot": (".png", ".svg"), "out": (".toml", ".xlsx"), "tidy": (".csv"
 
 
 def check_endings(options: Namespace) -> None:
-    """Refuse a name that does not say what kind of file to write."""
+    """Refuse a name that does not say what kind of file to write.
+
+    Parameters
+    ----------
+    options : Namespace
+
+    Raises
+    ------
+    ModelError
+        If --plot, --out or --tidy has an ending that is not in `SUFFIXES`.
+    """
     for name, suffixes in SUFFIXES.items():
         path = vars(options)[name]
         if path and path.suffix.lower() not in suffixes:
@@ -31,7 +41,17 @@ def check_endings(options: Namespace) -> None:
 
 
 def starting_model(options: Namespace) -> Model | None:
-    """The model of --model. To name it as --out too is to ask that it be updated."""
+    """Read the model of --model. To name it as --out too is to ask that it be updated.
+
+    Parameters
+    ----------
+    options : Namespace
+
+    Returns
+    -------
+    Model or None
+        None without --model.
+    """
     if options.model is None:
         return None
     model = read_model(options.model)
@@ -41,7 +61,17 @@ def starting_model(options: Namespace) -> Model | None:
 
 
 def check_targets(options: Namespace) -> None:
-    """Once the records have been read, refuse to write where something would be lost."""
+    """Once the records have been read, refuse to write where something would be lost.
+
+    Parameters
+    ----------
+    options : Namespace
+
+    Raises
+    ------
+    ModelError
+        If a file exists and --force is not given, is the records, or has the user's own sheets.
+    """
     draws = draws_path(options.out) if options.out else None
     for path in filter(None, [options.plot, options.out, draws, options.tidy]):
         check_target(path, replace=options.force)
@@ -57,7 +87,17 @@ def check_targets(options: Namespace) -> None:
 
 
 def write(fitted: Fitted, original: Model | None, options: Namespace, warnings: list[str]) -> None:
-    """Write the files that were asked for, and print the fit."""
+    """Write the files that were asked for, and print the fit.
+
+    Parameters
+    ----------
+    fitted : Fitted
+    original : Model or None
+        That of --model, whose other draws are carried over.
+    options : Namespace
+    warnings : list of str
+        Those of the reading and the fit, for --json.
+    """
     files = {}
     if options.plot:
         files[options.plot] = _picture(fitted, options.plot.suffix.lower())
@@ -83,6 +123,7 @@ def write(fitted: Fitted, original: Model | None, options: Namespace, warnings: 
 
 
 def _picture(fitted: Fitted, suffix: str) -> bytes:
+    """The plot, as the bytes of a .png or .svg file."""
     import matplotlib.pyplot as plt
 
     from amlib.practice.report.images import rendered
@@ -94,7 +135,7 @@ def _picture(fitted: Fitted, suffix: str) -> bytes:
 
 
 def _csv(table: pd.DataFrame) -> bytes:
-    """With a byte-order mark, for Excel, and no text that a spreadsheet would run."""
+    """The bytes of a CSV file, with a byte-order mark for Excel, and no text that it would run."""
     safe = table.copy()
     for c in range(table.shape[1]):
         if table.iloc[:, c].dtype.kind == "O":

@@ -9,7 +9,13 @@ from amlib.errors import ModelWarning
 
 @contextmanager
 def recorded_warnings() -> Iterator[list[str]]:
-    """A list that, after the block, holds its `ModelWarning`s. Each is still given."""
+    """Record the `ModelWarning`s of a block. Each is still given.
+
+    Yields
+    ------
+    list of str
+        After the block, it holds their messages.
+    """
     messages: list[str] = []
     try:
         with warnings.catch_warnings(record=True) as caught:

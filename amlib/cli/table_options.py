@@ -18,12 +18,17 @@ class _SplitAtCommas(argparse.Action):
     """Collects `A B`, `A,B` and a repeated option into one list."""
 
     def __call__(self, parser: Any, namespace: Any, values: Any, option_string: Any = None) -> None:
-        split = [value for text in values for value in text.split(",") if value]
+        split = filter(None, ",".join(values).split(","))
         setattr(namespace, self.dest, [*(getattr(namespace, self.dest) or []), *split])
 
 
 def add_table_options(parser: argparse.ArgumentParser) -> None:
-    """Add --where, --missing, --sheet, --encoding and --decimal."""
+    """Add --where, --missing, --sheet, --encoding and --decimal.
+
+    Parameters
+    ----------
+    parser : ArgumentParser
+    """
     add = parser.add_argument_group("choosing from the table").add_argument
     add("--where", metavar="COLUMN=VALUE", help="only these rows; COLUMN= for empty", **SEVERAL)
     add(
@@ -41,9 +46,24 @@ def add_table_options(parser: argparse.ArgumentParser) -> None:
 
 
 def read_files(paths: Sequence[Path], options: argparse.Namespace) -> pd.DataFrame:
-    """The rows that --where chooses, from the files joined by heading.
+    """Read the rows that --where chooses, from files joined by heading.
 
     --missing is left to the caller, who knows the column that it is for.
+
+    Parameters
+    ----------
+    paths : list of Path
+    options : Namespace
+        With the options of `add_table_options`.
+
+    Returns
+    -------
+    DataFrame
+
+    Raises
+    ------
+    ModelError
+        If a file is named twice or cannot be read, or no row has a value in --where.
     """
     from amlib.practice.records.steps import choose_rows, join_files
     from amlib.practice.tables.table import read_table
@@ -56,7 +76,25 @@ def read_files(paths: Sequence[Path], options: argparse.Namespace) -> pd.DataFra
 
 
 def values_by_column(option: str, texts: list[str] | None) -> dict[Any, list[str]]:
-    """The values that an option such as --where A=1 A=2 B=3 gives for each column."""
+    """Read an option such as --where A=1 A=2 B=3.
+
+    Parameters
+    ----------
+    option : str
+        Its flag, for a message.
+    texts : list of str, or None
+        What followed it.
+
+    Returns
+    -------
+    dict
+        The list of values for each column.
+
+    Raises
+    ------
+    ModelError
+        If a text is not COLUMN=VALUE.
+    """
     values: dict[Any, list[str]] = {}
     for text in texts or []:
         name, equals, value = text.replace("＝", "=").partition("=")
@@ -69,10 +107,29 @@ def values_by_column(option: str, texts: list[str] | None) -> dict[Any, list[str
 
 
 def split_list(text: str) -> list[str]:
-    """Split "A,B、C" at its commas."""
+    """Split "A,B、C" at its commas.
+
+    Parameters
+    ----------
+    text : str
+
+    Returns
+    -------
+    list of str
+        Without empty entries.
+    """
     return [entry for entry in map(str.strip, re.split("[,、]", tidy(text))) if entry]
 
 
 def split_groups(text: str) -> list[list[str]]:
-    """Split "9,8,7+6" at its commas, then at each + that does not end a rating like A+."""
+    """Split "9,8,7+6" at its commas, then at each + that does not end a rating like A+.
+
+    Parameters
+    ----------
+    text : str
+
+    Returns
+    -------
+    list of list of str
+    """
     return [re.split(r"(?<=.)\+(?=[^+])", entry) for entry in split_list(text)]

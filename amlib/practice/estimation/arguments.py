@@ -12,12 +12,44 @@ MAX_DRAWN_NUMBERS = 100_000_000
 
 
 def draw_count(draws: Any, size: int) -> int:
-    """A number of size×size tables that fits in memory."""
+    """Check a number of draws.
+
+    Parameters
+    ----------
+    draws : int
+        What the user asked for.
+    size : int
+        Each draw is a size×size table.
+
+    Returns
+    -------
+    int
+
+    Raises
+    ------
+    ModelError
+        If it is not a whole number from 1, or the tables would not fit in memory.
+    """
     return whole_number("draws", draws, 1, MAX_DRAWN_NUMBERS // size**2)
 
 
 def interval_length(interval: Any) -> float:
-    """`interval`, if it is a length of time."""
+    """Check a length of time.
+
+    Parameters
+    ----------
+    interval : float
+        What the user gave, in years.
+
+    Returns
+    -------
+    float
+
+    Raises
+    ------
+    ModelError
+        If it is not a finite number, 0 or more.
+    """
     if not isinstance(interval, Real) or not 0 <= float(interval) < np.inf:
         raise ModelError(f"interval is {interval!r}. It must be a number of years, 0 or more.")
     return float(interval)

@@ -21,6 +21,24 @@ def hazard_fit(fit: HazardFit, ax: Axes | None = None, *, lang: str = "en") -> A
     central 95% of a Poisson count with the fitted mean, which is wider than chance alone needs
     for the commonest moves.
 
+    Parameters
+    ----------
+    fit : HazardFit
+    ax : Axes, optional
+        Where to draw. The default is a new figure.
+    lang : {"en", "ja"}
+        The language of the labels.
+
+    Returns
+    -------
+    Axes
+        `plots.numbers` gives the counts that it shows.
+
+    Raises
+    ------
+    ModelError
+        If `fit` is not what `fit_hazard` returns.
+
     Examples
     --------
     >>> import amlib, amlib.plots
@@ -60,6 +78,24 @@ def hazard_fit(fit: HazardFit, ax: Axes | None = None, *, lang: str = "en") -> A
 def demand_fit(fit: DemandFit, ax: Axes | None = None, *, lang: str = "en") -> Axes:
     """Draw yearly demand, the trend that was removed, each state's level, and any forecast.
 
+    Parameters
+    ----------
+    fit : DemandFit
+    ax : Axes, optional
+        Where to draw. The default is a new figure.
+    lang : {"en", "ja"}
+        The language of the labels.
+
+    Returns
+    -------
+    Axes
+        `plots.numbers` gives the yearly figures that it shows, in the unit of demand.
+
+    Raises
+    ------
+    ModelError
+        If `fit` is not what `fit_demand` returns.
+
     Examples
     --------
     >>> import amlib, amlib.plots
@@ -82,14 +118,18 @@ def demand_fit(fit: DemandFit, ax: Axes | None = None, *, lang: str = "en") -> A
         ax.plot(history["adjusted"], label=label, **style.series(1))
     label = say("levels", "各状態の水準")
     ax.hlines(fit.levels, years[0], years[-1], color=style.GREY, lw=0.6, zorder=1, label=label)
-    end, levels = years[-1], fit.levels
-    if (forecast := fit.forecast) is not None:
+    end = years[-1]
+    levels = fit.levels
+    forecast = fit.forecast
+    if forecast is not None:
         lines = ax.plot(forecast, "--", color=style.GREY, lw=0.8)
         lines[0].set_label(say("forecast", "予測"))
-        end, levels = forecast.index[-1], forecast.to_numpy()[-1]
+        end = forecast.index[-1]
+        levels = forecast.to_numpy()[-1]
     last = len(levels) - 1
     roomy = last < _MOST_LEVELS and np.diff(levels).min() > np.ptp(ax.get_ylim()) / 30
-    for m in range(last + 1) if roomy else (0, last):
+    labelled = range(last + 1) if roomy else (0, last)
+    for m in labelled:
         place = (end, levels[m])
         ax.annotate(
             f"$m={m + 1}$", place, (5, 0), textcoords="offset points", va="center", fontsize=8

@@ -22,7 +22,24 @@ _ZERO_MEANS = {
 
 
 def product(table: pd.DataFrame, factors: Sequence[str]) -> np.ndarray:
-    """For each row, the product of some columns and numbers."""
+    """Multiply columns and numbers, row by row.
+
+    Parameters
+    ----------
+    table : DataFrame
+    factors : list of str
+        Headings, or numbers as text.
+
+    Returns
+    -------
+    ndarray, shape (rows,)
+        NaN where a cell is blank.
+
+    Raises
+    ------
+    ModelError
+        If a column is not there, or a cell is not a number.
+    """
     result = np.ones(len(table))
     for factor in factors:
         if _is_number(table, factor):
@@ -34,12 +51,36 @@ def product(table: pd.DataFrame, factors: Sequence[str]) -> np.ndarray:
 
 
 def columns_among(table: pd.DataFrame, factors: Sequence[str]) -> list[pd.Series]:
-    """The factors that are columns."""
+    """Find the factors that are columns.
+
+    Parameters
+    ----------
+    table : DataFrame
+    factors : list of str
+        Headings, or numbers as text.
+
+    Returns
+    -------
+    list of Series
+    """
     return [table[find_column(table, each)] for each in factors if not _is_number(table, each)]
 
 
 def refuse_marks(column: pd.Series, kept: np.ndarray) -> None:
-    """Refuse a site value such as "-" or "#N/A", unless the facility is `kept` in any case."""
+    """Refuse a site value such as "-" or "#N/A".
+
+    Parameters
+    ----------
+    column : Series
+        The site values.
+    kept : ndarray of bool, shape (rows,)
+        The facilities that are kept in any case, and so need none.
+
+    Raises
+    ------
+    ModelError
+        If any other facility has such a mark.
+    """
     wrong = marked_blank(column) & ~kept
     if wrong.any():
         raise ModelError(
@@ -53,20 +94,43 @@ def refuse_marks(column: pd.Series, kept: np.ndarray) -> None:
 def unknown_scales(
     table: pd.DataFrame, factors: Mapping[str, Sequence[str]], missing: Any, kept: np.ndarray
 ) -> np.ndarray:
-    """The rows whose scale rests on a code that `missing` lists. Other zeros are refused.
+    """Find the rows whose scale rests on a code for "not known", and refuse other zeros.
 
     Inventories write 0 for "does not apply", and one zero makes a whole product 0. A column that
-    is headed cost_scale or benefit_scale is the user's own work, and is taken at its word. So is
-    the benefit of a facility that is `kept` whatever it earns.
+    is headed cost_scale or benefit_scale is the user's own work, and is taken at its word.
+
+    Parameters
+    ----------
+    table : DataFrame
+    factors : dict
+        For "cost_scale" and "benefit_scale", the headings and numbers that are multiplied.
+    missing : value or list
+        The codes for "not known".
+    kept : ndarray of bool, shape (rows,)
+        The facilities that are kept whatever they earn. Their benefit is not checked.
+
+    Returns
+    -------
+    ndarray of bool, shape (rows,)
+
+    Raises
+    ------
+    ModelError
+        If a factor is 0, and `missing` does not list 0.
+
+    Warns
+    -----
+    ModelWarning
+        If a factor looks like a code, or a row is found.
     """
     unknown = np.zeros(len(table), bool)
     zeros = []
     for scale in _ZERO_MEANS:
-        matters = ~kept if scale == "benefit_scale" else np.ones(len(table), bool)
+        ignored = kept & (scale == "benefit_scale")
         for column in columns_among(table, factors.get(scale) or []):
             if name_key(column.name) == name_key(scale):
                 continue
-            numbers = np.where(matters, to_numbers(column, f"column {column.name!r}"), np.nan)
+            numbers = np.where(ignored, np.nan, to_numbers(column, f"column {column.name!r}"))
             # --missing 99 may be meant for the ratings, and a bridge may be 99 feet long.
             is_code = (numbers <= 0) | np.isin(numbers, [*placeholders_in(numbers), *LARGE_CODES])
             stated = is_code & without_missing(column, missing).isna().to_numpy()
@@ -94,6 +158,7 @@ def unknown_scales(
 
 
 def _describe_zeros(column: pd.Series, zero: np.ndarray, scale: str) -> str:
+    """A line that says where a factor is 0, and what would follow."""
     line = (
         f"Column {column.name!r} is 0 in {zero.sum():,} row(s), first "
         f"{row_name(column, int(zero.argmax()))}: they {_ZERO_MEANS[scale]}."
@@ -104,5 +169,6 @@ def _describe_zeros(column: pd.Series, zero: np.ndarray, scale: str) -> str:
 
 
 def _is_number(table: pd.DataFrame, factor: str) -> bool:
+    """Whether a factor is a number, and not a heading."""
     is_heading = name_key(factor) in map(name_key, table.columns)
     return not is_heading and parse_number(tidy(factor)) is not None

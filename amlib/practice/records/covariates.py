@@ -2,6 +2,7 @@
 
 from collections.abc import Hashable, Mapping
 from dataclasses import dataclass
+from itertools import product
 from typing import Any
 
 import numpy as np
@@ -26,10 +27,20 @@ MAX_CATEGORIES = 20
 
 @dataclass(frozen=True)
 class Covariate:
-    """A column of numbers, or of categories of which the first is the baseline."""
+    """A column of numbers, or of categories of which the first is the baseline.
+
+    Attributes
+    ----------
+    name : str
+        Its heading.
+    groups : tuple of tuple of int
+        For each effect, the conditions whose rates share it, counted from 0.
+    categories : tuple of str
+        Empty for a column of numbers.
+    """
 
     name: str
-    groups: tuple[tuple[int, ...], ...]  # the conditions whose rates share each effect
+    groups: tuple[tuple[int, ...], ...]
     categories: tuple[str, ...] = ()
 
     @property
@@ -37,14 +48,31 @@ class Covariate:
         """The name of each row that it adds to the design."""
         if not self.categories:
             return [self.name]
-        return [
-            f"{self.name}: {other} against {self.categories[0]}" for other in self.categories[1:]
-        ]
+        baseline, *others = self.categories
+        return [f"{self.name}: {other} against {baseline}" for other in others]
 
     def encode(self, value: Any) -> list[float]:
-        """Those rows for one facility."""
+        """Give the value of each term for one facility.
+
+        Parameters
+        ----------
+        value : number or str
+            The facility's number or category.
+
+        Returns
+        -------
+        list of float
+            The number; or for each category but the baseline, 1 if it is this one and else 0.
+
+        Raises
+        ------
+        ModelError
+            If it is not a number, or not one of the categories.
+        """
         if not self.categories:
-            number = parse_number(tidy(int(value) if isinstance(value, bool | np.bool_) else value))
+            if isinstance(value, bool | np.bool_):
+                value = int(value)
+            number = parse_number(tidy(value))
             if number is None:
                 raise ModelError(f"The covariate {self.name!r} is a number, and {value!r} is not.")
             return [number]
@@ -60,10 +88,31 @@ class Covariate:
 def read_covariates(
     records: pd.DataFrame, wanted: Any, scale: Scale
 ) -> tuple[tuple[Covariate, ...], np.ndarray]:
-    """The covariates asked for, and a row of values for each of their terms (NaN if missing)."""
+    """Read the covariates of a table.
+
+    Parameters
+    ----------
+    records : DataFrame
+    wanted : list, dict or None
+        As `covariates` of `fit_hazard`.
+    scale : Scale
+        The conditions.
+
+    Returns
+    -------
+    covariates : tuple of Covariate
+    values : ndarray, shape (terms, rows)
+        NaN if missing.
+
+    Raises
+    ------
+    ModelError
+        If a column is neither numbers nor a few categories, or a group of ratings is unsound.
+    """
     if not isinstance(wanted, Mapping):
         wanted = dict.fromkeys([] if wanted is None else as_list(wanted), "all")
-    covariates, values = [], [np.empty((0, len(records)))]
+    covariates = []
+    values = [np.empty((0, len(records)))]
     for name, groups in wanted.items():
         column = records[find_column(records, name)]
         categories, rows = _read_column(column)
@@ -72,10 +121,45 @@ def read_covariates(
     return tuple(covariates), np.vstack(values)
 
 
+def terms_of(covariates: tuple[Covariate, ...]) -> list[str]:
+    """Name the rows that some covariates add to the design.
+
+    Parameters
+    ----------
+    covariates : tuple of Covariate
+
+    Returns
+    -------
+    list of str
+    """
+    terms = []
+    for covariate in covariates:
+        terms += covariate.terms
+    return terms
+
+
 def replace_values(
     covariates: tuple[Covariate, ...], old: np.ndarray, new: Mapping[Hashable, Any]
 ) -> np.ndarray:
-    """One facility's terms, with some covariates changed."""
+    """Change some of one facility's covariates.
+
+    Parameters
+    ----------
+    covariates : tuple of Covariate
+    old : ndarray, shape (terms,)
+        The facility's values.
+    new : dict
+        A number or category for each covariate to change, by name.
+
+    Returns
+    -------
+    ndarray, shape (terms,)
+
+    Raises
+    ------
+    ModelError
+        If a name or a value is not one of the fit's.
+    """
     names = [covariate.name for covariate in covariates]
     keys = [name_key(name) for name in names]
     values = old.copy()
@@ -83,22 +167,26 @@ def replace_values(
         if name_key(name) not in keys:
             raise ModelError(f"{name!r} is not a covariate of this fit.{did_you_mean(name, names)}")
         k = keys.index(name_key(name))
-        first = sum(len(covariate.terms) for covariate in covariates[:k])
+        first = len(terms_of(covariates[:k]))
         values[first : first + len(covariates[k].terms)] = covariates[k].encode(value)
     return values
 
 
 def _read_column(column: pd.Series) -> tuple[tuple[str, ...], np.ndarray]:
+    """A column's categories, none if it holds numbers; and a row of values for each term."""
     what = f"covariate {column.name!r}"
     if column.dtype.kind in "biuf":
         return (), to_numbers(column, what)[None]
     codes, texts = distinct_texts(column)
     # One number makes it a column of numbers, so that a slip in it is refused.
-    if any(parse_number(text, mark) is not None for text in texts for mark in ".,"):
-        return (), to_numbers(column, what)[None]
-    # "None" is a category here (no coating), not a blank.
-    keys = [None if is_blank(t) and t.casefold() != "none" else _category(t) for t in texts]
-    spelling = {key: text.rstrip(".") for key, text in sorted(zip(keys, texts), key=str) if key}
+    for text, decimal in product(texts, ".,"):
+        if parse_number(text, decimal) is not None:
+            return (), to_numbers(column, what)[None]
+    keys = list(map(_category_key, texts))
+    spelling = {}
+    for key, text in sorted(zip(keys, texts), key=str):
+        if key:
+            spelling[key] = text.rstrip(".")
     if not 2 <= len(spelling) <= MAX_CATEGORIES:
         raise ModelError(
             f"The {what} has {len(spelling):,} different value(s). "
@@ -106,22 +194,33 @@ def _read_column(column: pd.Series) -> tuple[tuple[str, ...], np.ndarray]:
         )
     categories = sorted(spelling)
     for code in np.flatnonzero(np.bincount(codes) == 1):
-        if (key := keys[code]) and keys.count(key) == 1:
+        key = keys[code]
+        if key and keys.count(key) == 1:
             others = [spelling[each] for each in categories if each != key]
             row = row_name(column, int(np.argmax(codes == code)))
             warn(
                 f"The {what} is {texts[code]!r} in {row} only, "
                 f"and that is taken as a category.{did_you_mean(texts[code], others)}"
             )
-    rows = [[float(key == each) if key else np.nan for key in keys] for each in categories[1:]]
-    return tuple(spelling[key] for key in categories), np.array(rows)[:, codes]
+    indicators = (np.array(categories)[1:, None] == keys).astype(float)
+    indicators[:, [not key for key in keys]] = np.nan
+    return tuple(spelling[key] for key in categories), indicators[:, codes]
+
+
+def _category_key(text: str) -> str:
+    """A cell's category, or "" if it is blank. "None" is a category here: no coating."""
+    if is_blank(text) and text.casefold() != "none":
+        return ""
+    return _category(text)
 
 
 def _category(value: Any) -> str:
+    """The same text for all the spellings of a category."""
     return label_key(value).rstrip(".")
 
 
 def _groups(name: Hashable, groups: Any, scale: Scale) -> tuple[tuple[int, ...], ...]:
+    """For each effect of a covariate, the conditions whose rates share it."""
     rates = range(len(scale.names) - 1)
     if groups is None or (isinstance(groups, str) and groups == "all"):
         return (tuple(rates),)
@@ -129,14 +228,17 @@ def _groups(name: Hashable, groups: Any, scale: Scale) -> tuple[tuple[int, ...],
         return tuple((k,) for k in rates)
     found = []
     for group in map(as_list, as_list(groups)):
+        conditions = set()
         for rating in group:
-            if scale.position.get(label_key(rating)) not in rates:
+            condition = scale.position.get(label_key(rating), -1)
+            if condition not in rates:
                 raise ModelError(
                     f"Covariate {name!r}: there is no rate of leaving {rating!r}. Give 'all', "
                     f"'each', or groups of the ratings being left: {', '.join(scale.names[:-1])}."
                 )
-        found.append(tuple(sorted({scale.position[label_key(rating)] for rating in group})))
-    named = [k for group in found for k in group]
+            conditions.add(condition)
+        found.append(tuple(sorted(conditions)))
+    named = sum(found, ())
     if not found or not all(found) or len(set(named)) < len(named):
         raise ModelError(
             f"Covariate {name!r}: no group may be empty, and no condition may be in two groups."

@@ -7,16 +7,16 @@ import numpy as np
 import pandas as pd
 
 from amlib.errors import ModelError
-from amlib.practice.records.account import Account
-from amlib.practice.records.advice import lacking_options, other_layouts, wider_id
-from amlib.practice.records.covariates import Covariate, read_covariates
+from amlib.practice.records.advice import lacking_options, mixed_facilities_warning, other_layouts
+from amlib.practice.records.covariates import Covariate, read_covariates, terms_of
 from amlib.practice.records.layout_options import Layout
+from amlib.practice.records.left_out import LeftOut
 from amlib.practice.records.ratings import Scale
 from amlib.practice.records.readings import Readings, take_readings
 from amlib.practice.records.repairs import MARKED_REPAIR, after_repairs, marked
 from amlib.practice.records.repeats import check_rule, one_reading_a_visit
 from amlib.practice.records.steps import as_list, join_id, one_table, years_into_rows
-from amlib.practice.records.times import Clock, gaps, read_clock
+from amlib.practice.records.times import gaps, read_clock
 from amlib.practice.tables.cells import find_column
 from amlib.practice.tables.source import source_of
 
@@ -28,31 +28,71 @@ class Inspections:
     A history is one facility's, from when it was built or repaired if that is known. A row that
     is a pair of inspections is a history of two, at times 0 and its gap. No two inspections of a
     history share a time. Histories of one inspection, and ratings that improve, are still here.
+
+    Attributes
+    ----------
+    history : ndarray of int, shape (n,)
+        The number of the history. It never falls.
+    years : ndarray, shape (n,)
+        The time of the inspection, in years.
+    condition : ndarray of int, shape (n,)
+        Counted from 0, the best.
+    as_new : ndarray of bool, shape (n,)
+        Whether this is the time built. Nobody rated the facility then, so nobody erred.
+    covariate_values : ndarray, shape (terms, n)
+        NaN if missing.
+    rows : ndarray of int, shape (n,)
+        The position in `table` of the row that each came from.
+    ids : ndarray, shape (n,)
+        The user's id of the facility.
+    scale : Scale
+        The conditions.
+    covariates : tuple of Covariate
+    table : DataFrame
+        The records, after joining files, choosing rows, and turning years into rows.
+    layout : Layout
+        With `time` and `condition` naming columns of `table`.
+    left_out : DataFrame
+        From `LeftOut.to_frame`.
+    unit_assumed : bool
+        Whether the times are plain numbers, and nobody said that they are years.
+    notes : tuple of str
+        What else was done to the records.
+    warnings : tuple of str
+        For a fit to give, once it is sure not to be refused.
     """
 
-    facility: np.ndarray  # the number of the history; it never falls
+    history: np.ndarray
     years: np.ndarray
-    condition: np.ndarray  # counted from 0
-    exact: np.ndarray  # True for the time built: nobody rated the facility, so nobody erred
-    values: np.ndarray  # a row for each term of the covariates; NaN if missing
-    rows: np.ndarray  # the position in `table` of the row that each came from
-    ids: np.ndarray  # the user's id of the facility
+    condition: np.ndarray
+    as_new: np.ndarray
+    covariate_values: np.ndarray
+    rows: np.ndarray
+    ids: np.ndarray
     scale: Scale
     covariates: tuple[Covariate, ...]
-    table: pd.DataFrame  # after joining files, choosing rows, and turning years into rows
-    layout: Layout  # with `time` and `condition` naming columns of `table`
+    table: pd.DataFrame
+    layout: Layout
     left_out: pd.DataFrame
-    unit_assumed: bool  # the times are plain numbers, and nobody said that they are years
-    notes: tuple[str, ...] = ()
-    warnings: tuple[str, ...] = ()  # for a fit to give, once it is sure not to be refused
+    unit_assumed: bool
+    notes: tuple[str, ...]
+    warnings: tuple[str, ...]
 
     def to_frame(self) -> pd.DataFrame:
-        """A row for each. An id with several histories has their numbers after it: "B7 #2"."""
+        """Tabulate the inspections.
+
+        Returns
+        -------
+        DataFrame
+            A row for each. An id with several histories has their numbers after it: "B7 #2".
+        """
         ids = pd.Series(self.ids)
-        histories = pd.Series(self.facility).groupby(ids, sort=False)
-        if (several := histories.transform("nunique") > 1).any():
+        histories = pd.Series(self.history).groupby(ids, sort=False)
+        several = histories.transform("nunique") > 1
+        if several.any():
             number = histories.rank(method="dense").astype(int).astype(str)
-            ids = ids.astype(str).mask(several, ids.astype(str) + " #" + number)
+            ids = ids.astype(str)
+            ids[several] += " #" + number
         files, rows = source_of(self.table, self.rows)
         columns = {
             "id": ids,
@@ -61,16 +101,33 @@ class Inspections:
             "condition": self.condition + 1,
             "file": files,
             "row": rows,
-            **({"new": self.exact} if self.layout.starts_from_new else {}),
         }
-        terms = [term for each in self.covariates for term in each.terms]
+        if self.layout.starts_from_new:
+            columns["new"] = self.as_new
         taken = {*columns, "years_to_next"}
-        names = [f"covariate {term}" if term in taken else term for term in terms]
-        return pd.DataFrame(columns | dict(zip(names, self.values)))
+        for term, values in zip(terms_of(self.covariates), self.covariate_values):
+            columns[f"covariate {term}" if term in taken else term] = values
+        return pd.DataFrame(columns)
 
 
 def read_inspections(records: Any, layout: Layout) -> Inspections:
-    """The inspections in a table, or in a list of tables."""
+    """Read the inspections in a table of any layout.
+
+    Parameters
+    ----------
+    records : DataFrame, or a list of them
+    layout : Layout
+        What the rows and columns are.
+
+    Returns
+    -------
+    Inspections
+
+    Raises
+    ------
+    ModelError
+        If the layout is incomplete or does not suit the table, or a cell cannot be read.
+    """
     layout.check()
     check_rule(layout.repeats)
     table = one_table(records, "records", layout.where)
@@ -83,130 +140,135 @@ def read_inspections(records: Any, layout: Layout) -> Inspections:
     if layout.is_pairs:
         return _from_pair_rows(table, layout)
     if layout.id is None:  # With no id, each row is a facility.
-        codes, ids = np.arange(len(table)), np.arange(1, len(table) + 1)
+        codes = np.arange(len(table))
+        ids = np.arange(1, len(table) + 1)
     else:
         codes, ids = join_id(table, layout.id)
     if layout.years_across:
         [quantity] = as_list(layout.condition)
         table, origin = years_into_rows(table, quantity)
-        codes, layout = codes[origin], replace(layout, time=table.columns[-2])
-        layout = replace(layout, condition=table.columns[-1])
+        codes = codes[origin]
+        layout = replace(layout, time=table.columns[-2], condition=table.columns[-1])
     return _from_inspection_rows(table, layout, codes, ids)
 
 
 def _from_inspection_rows(
     table: pd.DataFrame, layout: Layout, facility: np.ndarray, ids: np.ndarray
 ) -> Inspections:
+    """The inspections in a table whose row i is one of the facility `ids[facility[i]]`."""
     readings = take_readings(table, as_list(layout.condition), layout)
     covariates, values = read_covariates(table, layout.covariates, readings.scale)
     clock = read_clock(table, layout)
     years = clock.years
 
-    account = Account(table)
-    rows = account.drop("no id", np.arange(len(table)), facility < 0)
-    rows = account.drop("no age" if layout.time is None else "no time", rows, np.isnan(years[rows]))
-    rows = _rated(rows, readings, account)
+    left_out = LeftOut(table)
+    rows = left_out.drop("no id", np.arange(len(table)), facility < 0)
+    rows = left_out.drop(
+        "no age" if layout.time is None else "no time", rows, np.isnan(years[rows])
+    )
+    rows = _rated(rows, readings, left_out)
     # One sort of whole numbers is quicker than np.lexsort.
     visit = facility[rows] * len(rows) + np.unique(years[rows], return_inverse=True)[1]
-    scores = readings.bands is not None
-    mixed = wider_id(table, layout, readings, facility, rows, visit)
-    rows, reading = one_reading_a_visit(
-        rows, visit, readings.values, values, account, rule=layout.repeats, scores=scores
-    )
+    id_warning = mixed_facilities_warning(table, layout, readings, facility, rows, visit)
+    rows, condition = one_reading_a_visit(rows, visit, readings, values, left_out, layout.repeats)
 
+    # A history begins at a facility's first inspection, and after each rebuilding or repair.
     begins = np.diff(facility[rows], prepend=-1) != 0
     built = clock.built[rows]
     if layout.starts_from_new:
-        account.note("the time built, which is after the inspection", rows[built > years[rows]])
+        left_out.note("the time built, which is after the inspection", rows[built > years[rows]])
         # A time built after the facility's previous inspection is a rebuilding.
         new = (built <= years[rows]) & (begins | (built > np.roll(years[rows], 1)))
-        begins, built = begins | new, np.where(new & (built < years[rows]), built, np.nan)
+        begins |= new
+        built = np.where(new & (built < years[rows]), built, np.nan)
     if layout.repaired is not None:
         repaired = after_repairs(marked(table, layout.repaired), facility, years, rows) & ~begins
-        account.note(MARKED_REPAIR, rows[repaired], "pairs")
+        left_out.note(MARKED_REPAIR, rows[repaired], "pairs")
         begins |= repaired
+
+    # An inspection that is all of its history forms no pair. Count it under the first cause.
     alone = rows[begins & np.append(begins[1:], True) & np.isnan(built)]
     has_others = np.bincount(facility[rows], minlength=len(ids) + 1)[facility] > 1
-    for reason, fits in _why_unpaired(layout, clock, has_others).items():
-        alone = account.drop(reason, alone, fits[alone])
+    causes = {
+        "the only usable inspection before or since a repair or rebuilding": has_others,
+        "no age or time built, and no other inspection": (
+            np.isnan(clock.built) & layout.starts_from_new
+        ),
+        "inspected only when new": clock.built == years,
+    }
+    for cause, applies in causes.items():
+        alone = left_out.drop(cause, alone, applies[alone])
+    left_out.note("the facility's only usable inspection", alone)
+
     # An inspection that follows the time built stands twice, and the first copy becomes that time.
-    each = np.repeat(np.arange(len(rows)), 1 + ~np.isnan(built))
-    exact = np.append(np.diff(each) == 0, False)[: len(each)]
-    rows = rows[each]
+    source = np.repeat(np.arange(len(rows)), 1 + ~np.isnan(built))
+    as_new = np.diff(source, append=-1) == 0
+    rows = rows[source]
     return Inspections(
-        facility=(np.cumsum(begins) - 1)[each],
-        years=np.where(exact, built[each], years[rows]),
-        condition=np.where(exact, 0, readings.conditions(reading)[each]),
-        exact=exact,
-        values=values[:, rows],
+        history=(np.cumsum(begins) - 1)[source],
+        years=np.where(as_new, built[source], years[rows]),
+        condition=np.where(as_new, 0, condition[source]),
+        as_new=as_new,
+        covariate_values=values[:, rows],
         rows=rows,
         ids=ids[facility[rows]],
         scale=readings.scale,
         covariates=covariates,
         table=table,
         layout=layout,
-        left_out=account.to_frame(),
+        left_out=left_out.to_frame(),
         unit_assumed=not clock.calendar and layout.time_unit is None,
         notes=readings.notes,
-        warnings=tuple(filter(None, [readings.warning, clock.warning, mixed])),
+        warnings=tuple(filter(None, [readings.warning, clock.warning, id_warning])),
     )
 
 
-def _why_unpaired(layout: Layout, clock: Clock, split: np.ndarray) -> dict[str, np.ndarray]:
-    """Why a row's inspection may be all of its history: for each cause, the rows that it fits."""
-    return {
-        "the only usable inspection before or since a repair or rebuilding": split,
-        "no age or time built, and no other inspection": (
-            np.isnan(clock.built) & layout.starts_from_new
-        ),
-        "inspected only when new": clock.built == clock.years,
-        "the facility's only usable inspection": np.ones(len(split), bool),
-    }
-
-
 def _from_pair_rows(table: pd.DataFrame, layout: Layout) -> Inspections:
-    both = [take_readings(table, [name], layout) for name in (layout.before, layout.after)]
-    covariates, values = read_covariates(table, layout.covariates, both[0].scale)
+    """The inspections in a table whose every row is a history of two."""
+    before = take_readings(table, [layout.before], layout)
+    after = take_readings(table, [layout.after], layout)
+    covariates, values = read_covariates(table, layout.covariates, before.scale)
     gap = gaps(table, layout)
     ids = np.arange(1, len(table) + 1)
     if layout.id is not None:  # It only labels the pairs.
         codes, names = join_id(table, layout.id)
         ids = np.append(names.astype(object), "")[codes]
 
-    account = Account(table)
-    rows = account.drop("no gap, or a gap of 0", np.arange(len(table)), ~(gap > 0))
+    left_out = LeftOut(table)
+    rows = left_out.drop("no gap, or a gap of 0", np.arange(len(table)), ~(gap > 0))
     if layout.repaired is not None:
-        rows = account.drop(MARKED_REPAIR, rows, marked(table, layout.repaired)[rows])
-    for readings, when in zip(both, (" before", " after")):
-        rows = _rated(rows, readings, account, when)
+        rows = left_out.drop(MARKED_REPAIR, rows, marked(table, layout.repaired)[rows])
+    rows = _rated(rows, before, left_out, " before")
+    rows = _rated(rows, after, left_out, " after")
     twice = rows.repeat(2)
     return Inspections(
-        facility=np.arange(len(twice)) // 2,
+        history=np.arange(len(twice)) // 2,
         years=np.column_stack([np.zeros(len(rows)), gap[rows]]).ravel(),
-        condition=np.column_stack([each.conditions(each.values[rows]) for each in both]).ravel(),
-        exact=np.zeros(len(twice), dtype=bool),
-        values=values[:, twice],
+        condition=np.column_stack([before.conditions(rows), after.conditions(rows)]).ravel(),
+        as_new=np.zeros(len(twice), dtype=bool),
+        covariate_values=values[:, twice],
         rows=twice,
         ids=ids[twice],
-        scale=both[0].scale,
+        scale=before.scale,
         covariates=covariates,
         table=table,
         layout=layout,
-        left_out=account.to_frame(),
+        left_out=left_out.to_frame(),
         unit_assumed=layout.time_unit is None,
-        notes=both[0].notes + both[1].notes,
-        warnings=tuple(each.warning for each in both if each.warning),
+        notes=before.notes + after.notes,
+        warnings=tuple(filter(None, [before.warning, after.warning])),
     )
 
 
-def _rated(rows: np.ndarray, readings: Readings, account: Account, when: str = "") -> np.ndarray:
+def _rated(rows: np.ndarray, readings: Readings, left_out: LeftOut, when: str = "") -> np.ndarray:
+    """Those of `rows` that have a clear rating."""
     unrated = np.isnan(readings.values) & ~readings.unclear
-    rows = account.drop(f"no rating{when}", rows, unrated[rows])
-    return account.drop(f"{readings.reason}{when}", rows, readings.unclear[rows])
+    rows = left_out.drop(f"no rating{when}", rows, unrated[rows])
+    return left_out.drop(f"{readings.reason}{when}", rows, readings.unclear[rows])
 
 
 def _listed(table: pd.DataFrame, names: Any) -> Any:
-    """A tuple that is one label, of a MultiIndex, is not several columns."""
+    """`names`, in a list if it is a tuple that is one label of a MultiIndex."""
     return [names] if isinstance(names, tuple) and names in list(table.columns) else names
 
 
@@ -222,13 +284,14 @@ def _require_columns(table: pd.DataFrame, layout: Layout) -> None:
         layout.gap,
         layout.repaired,
     ]
-    names += [] if layout.years_across else as_list(layout.condition)
+    if not layout.years_across:
+        names += as_list(layout.condition)
     try:
         labels = [find_column(table, name) for name in names if name is not None]
     except ModelError as error:
         raise ModelError("\n  ".join([str(error), *other_layouts(table, layout)])) from None
     if len(set(labels)) < len(labels):
-        three = "before, after and gap" if layout.is_pairs else "id, time and condition"
+        roles = "before, after and gap" if layout.is_pairs else "id, time and condition"
         raise ModelError(
-            f"{three} must be three different columns, and no column may be named twice: {labels}."
+            f"{roles} must be three different columns, and no column may be named twice: {labels}."
         )

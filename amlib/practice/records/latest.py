@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 
 from amlib.errors import ModelError, warn
-from amlib.practice.records.account import Account
-from amlib.practice.records.layout_options import Layout, spelt
+from amlib.practice.records.layout_options import Layout, spell_options
+from amlib.practice.records.left_out import LeftOut
 from amlib.practice.records.ratings import read_ticks
 from amlib.practice.records.readings import Readings
 from amlib.practice.records.repeats import one_reading_a_visit
@@ -25,11 +25,23 @@ LONGEST_ROUND = 6  # years
 
 @dataclass(frozen=True)
 class Latest:
-    """The arrays have an entry for each facility that has a rating."""
+    """The latest rating of each facility that has one.
 
-    rows: np.ndarray  # the position in the table of its latest rating
-    condition: np.ndarray  # as rated, counted from 0
-    repaired: np.ndarray  # whether it has been repaired since
+    Attributes
+    ----------
+    rows : ndarray of int, shape (facilities,)
+        Its position in the table.
+    condition : ndarray of int, shape (facilities,)
+        As rated, counted from 0.
+    repaired : ndarray of bool, shape (facilities,)
+        Whether the facility has been repaired since.
+    any_stale : bool
+        Whether some rating is much older than the rest.
+    """
+
+    rows: np.ndarray
+    condition: np.ndarray
+    repaired: np.ndarray
     any_stale: bool
 
 
@@ -41,26 +53,48 @@ def latest_ratings(
     readings: Readings,
     repeats: str | None,
 ) -> Latest:
-    """Row i is of the facility `ids[facility[i]]`. With no `repeats`, a tie is refused."""
+    """Find each facility's latest rating.
+
+    Parameters
+    ----------
+    table : DataFrame
+    layout : Layout
+    facility : ndarray of int, shape (rows,)
+        Row i is of the facility `ids[facility[i]]`.
+    ids : ndarray, shape (facilities,)
+    readings : Readings
+        Of the whole table.
+    repeats : {"median", "worst", "drop"} or None
+        What to take from several readings at one time.
+
+    Returns
+    -------
+    Latest
+
+    Raises
+    ------
+    ModelError
+        If a facility has two rows of one time, and `repeats` is None.
+
+    Warns
+    -----
+    ModelWarning
+        If ratings are stale or unclear.
+    """
     if readings.warning:
         warn(readings.warning)
     years = np.full(len(table), np.nan)
     if layout.time is not None:
-        years = inspection_times(table, layout)[0]
+        years = inspection_times(table, layout).years
     # Pairs have no dates, so the last counts. A rating with no date is older than any with one.
     order = np.arange(len(table)) if layout.is_pairs else np.nan_to_num(years, nan=-np.inf)
     if repeats is None:
         _refuse_repeats(table, layout, ids[facility], order)
     rows = np.flatnonzero(~np.isnan(readings.values))
     rows = rows[order[rows] == _greatest(order[rows], facility[rows])]
-    rows, reading = one_reading_a_visit(
-        rows,
-        facility[rows],
-        readings.values,
-        np.zeros((0, len(table))),
-        Account(table),
-        rule=repeats or "worst",
-        scores=readings.bands is not None,
+    no_covariates = np.zeros((0, len(table)))
+    rows, condition = one_reading_a_visit(
+        rows, facility[rows], readings, no_covariates, LeftOut(table), repeats or "worst"
     )
     repaired = repaired_since(table, layout, facility, rows)
     stale = is_stale(years[rows]) & ~repaired
@@ -72,11 +106,21 @@ def latest_ratings(
             f"{row_name(table, first)}. They may since have been removed or repaired. The work "
             "list shows when each was rated. To leave them out, plan from the latest list alone."
         )
-    return Latest(rows, readings.conditions(reading), repaired, bool(stale.any()))
+    return Latest(rows, condition, repaired, bool(stale.any()))
 
 
 def is_stale(years: np.ndarray) -> np.ndarray:
-    """Which times are much older than the others, or missing where others are not."""
+    """Find the times that are much older than the others, or missing where others are not.
+
+    Parameters
+    ----------
+    years : ndarray, shape (n,)
+        The time of each facility's rating; NaN if it is not known.
+
+    Returns
+    -------
+    ndarray of bool, shape (n,)
+    """
     known = years[~np.isnan(years)]
     if not known.size:
         return np.zeros(len(years), bool)
@@ -88,14 +132,38 @@ def is_stale(years: np.ndarray) -> np.ndarray:
 def repaired_since(
     table: pd.DataFrame, layout: Layout, facility: np.ndarray, rows: np.ndarray
 ) -> np.ndarray:
-    """For each of `rows`, whether any row of its facility gives a repair after its time.
+    """Find the ratings after which a facility was repaired.
 
-    Where ratings have no time, a tick in the row says so.
+    Parameters
+    ----------
+    table : DataFrame
+    layout : Layout
+        Its column `repaired` holds times of repair, or ticks where ratings have no time.
+    facility : ndarray of int, shape (rows of the table,)
+    rows : ndarray of int, shape (n,)
+        The positions of the ratings.
+
+    Returns
+    -------
+    ndarray of bool, shape (n,)
+        Whether any row of the facility gives a repair after the rating.
+
+    Raises
+    ------
+    ModelError
+        If a repair is in the future, or a cell cannot be read.
+
+    Warns
+    -----
+    ModelWarning
+        If a repair and a rating are in one year, and cannot be put in order.
     """
     if layout.repaired is None:
         return np.zeros(len(rows), bool)
     if layout.time is None:
-        advice = f"If it is the time of a repair, name the rating's time too: {spelt(['time'])}."
+        advice = (
+            f"If it is the time of a repair, name the rating's time too: {spell_options(['time'])}."
+        )
         return read_ticks(table, [layout.repaired], advice)[rows] == 0
     years, calendar = inspection_times(table, layout)
     never = [0, *as_list(layout.missing)]
@@ -105,7 +173,8 @@ def repaired_since(
         column = table[find_column(table, layout.repaired)]
         problem = "is in the future. Give only repairs that have been made."
         raise cell_error(column, to_come, f"column {column.name!r}", problem)
-    rated, repair = years[rows], _greatest(repairs, facility)[rows]
+    rated = years[rows]
+    repair = _greatest(repairs, facility)[rows]
     # A year alone stands for its first day, so it cannot be placed against a time in that year.
     same_year = (np.floor(rated) == np.floor(repair)) & ((rated % 1 == 0) | (repair % 1 == 0))
     if same_year.any():
@@ -125,6 +194,7 @@ def _greatest(values: np.ndarray, facility: np.ndarray) -> np.ndarray:
 def _refuse_repeats(
     table: pd.DataFrame, layout: Layout, ids: np.ndarray, times: np.ndarray
 ) -> None:
+    """Refuse two rows of one id and time."""
     repeated = pd.DataFrame({"id": ids, "time": times}).duplicated().to_numpy()
     if not repeated.any():
         return

@@ -12,7 +12,33 @@ PAIR_OPTIONS = ("before", "after", "gap")
 
 @dataclass(frozen=True)
 class Layout:
-    """How to read inspections from a table. `fit_hazard` describes each field."""
+    """What describes a file of inspections: all that is needed to read it.
+
+    `fit_hazard` says more of each field.
+
+    Attributes
+    ----------
+    id, time, condition : str, optional
+        The columns of the facility, the time and the rating. `id` and `condition` may be lists.
+    order, bands : list, optional
+        The ratings from best to worst; or else the cuts of a score.
+    covariates : list or dict, optional
+        Their columns, and the rates on which each acts.
+    where : dict, optional
+        The values that a row must have to be used.
+    missing : value or list, optional
+        What else means "not rated".
+    years_across : bool
+        Whether columns are headed by years.
+    before, after, gap : str, optional
+        The columns of a row that is a pair of inspections.
+    built, age, repaired : str, optional
+        The columns of the time built, the age, and the marks of repair.
+    repeats : {"median", "worst", "drop"}
+        What to take from several readings at one time.
+    date_order, date_format, time_unit : str, optional
+        How times are written.
+    """
 
     id: Any = None
     time: Hashable | None = None
@@ -50,10 +76,28 @@ class Layout:
         return bool(self.given("built", "age"))
 
     def given(self, *names: str) -> list[str]:
+        """Find which of some options were given.
+
+        Parameters
+        ----------
+        *names : str
+            Names of fields.
+
+        Returns
+        -------
+        list of str
+            Those that are not None.
+        """
         return [name for name in names if vars(self)[name] is not None]
 
     def lacking(self) -> list[str]:
-        """The options that this layout still needs."""
+        """Find the options that this layout still needs.
+
+        Returns
+        -------
+        list of str
+            Names of fields.
+        """
         if self.is_pairs:
             needed = [*PAIR_OPTIONS]
         elif self.years_across:
@@ -69,7 +113,13 @@ class Layout:
         return [name for name in needed if not self.given(name)]
 
     def check(self) -> None:
-        """Refuse an option that another would make meaningless."""
+        """Refuse an option that another would make meaningless.
+
+        Raises
+        ------
+        ModelError
+            It names the options to leave out.
+        """
         clashes = [
             (self.is_pairs, "--before, --after and --gap", ("time", "condition", "built")),
             (self.is_pairs, "--before, --after and --gap", ("date_order", "date_format")),
@@ -81,13 +131,26 @@ class Layout:
             (self.date_format is not None, "--date-format", ("date_order", "time_unit")),
         ]
         for applies, cause, others in clashes:
-            if applies and (stray := self.given(*others)):
-                raise ModelError(f"With {cause}, leave out {spelt(stray)}.")
+            stray = self.given(*others)
+            if applies and stray:
+                raise ModelError(f"With {cause}, leave out {spell_options(stray)}.")
         if self.years_across and self.is_ticks:
             raise ModelError("With --years-across, --condition names one quantity at most.")
 
 
-def spelt(names: list[str]) -> str:
-    """Options as a user of the command, and one of Python, would type them."""
+def spell_options(names: list[str]) -> str:
+    """Spell options as a user of the command, and one of Python, would type them.
+
+    Parameters
+    ----------
+    names : list of str
+        Names of fields of `Layout`.
+
+    Returns
+    -------
+    str
+        Such as "--time-unit (in Python, time_unit=)".
+    """
     flags = ", ".join(f"--{name.replace('_', '-')}" for name in names)
-    return f"{flags} (in Python, {', '.join(f'{name}=' for name in names)})"
+    keywords = ", ".join(f"{name}=" for name in names)
+    return f"{flags} (in Python, {keywords})"

@@ -11,12 +11,33 @@ ROUNDING = 0.002  # how far a published total may be from the sum of its rounded
 
 
 def added_parts(rows: pd.DataFrame, values: pd.Series) -> pd.DataFrame:
-    """A row for each time, with the sum of its amounts.
+    """Add the rows of each time.
 
-    The index of `rows` holds positions in `values`.
+    Parameters
+    ----------
+    rows : DataFrame
+        The columns `amount`, `year`, `month` and `day`. Its index holds positions in `values`.
+    values : Series
+        The user's column of demand, to name a row by.
+
+    Returns
+    -------
+    DataFrame
+        The same columns, with a row for each time.
+
+    Raises
+    ------
+    ModelError
+        If most times have a row that is the total of the others.
+
+    Warns
+    -----
+    ModelWarning
+        If some times have more or fewer parts than most.
     """
     amounts = rows.groupby(MOMENT)["amount"]
-    totals, counts = amounts.sum(), amounts.size()
+    totals = amounts.sum()
+    counts = amounts.size()
 
     # Of two equal rows, either is the sum of the rest, so it takes three to show a total.
     is_total = np.isclose(2 * amounts.max(), totals, rtol=ROUNDING) & (counts > 2) & (totals > 0)

@@ -12,14 +12,23 @@ from amlib.practice.tables.source import row_name
 LARGE_CODES = (199, 999, 9999, 99999, 999999)  # 199 is a US inventory's "no way round"
 PLACEHOLDERS = (0, -1, -9, 99, -99, -999, -9999, *LARGE_CODES)
 FEWEST_OTHERS = 4  # to say what is usual
-HEAP = 3  # rows with one value
+FEWEST_REPEATS = 3  # rows with one value
 
 
 def placeholders_in(numbers: np.ndarray) -> list[float]:
-    """The numbers, such as 0 or 999, that seem to be codes and not measurements.
+    """Find the numbers, such as 0 or 999, that seem to be codes and not measurements.
 
     A code lies beyond all the others, and outnumbers those near it: a true extreme has neighbours.
     It is also far from the bulk of them, or stands in several rows.
+
+    Parameters
+    ----------
+    numbers : ndarray, shape (n,)
+        NaN where blank.
+
+    Returns
+    -------
+    list of float
     """
     is_code = np.isin(numbers, PLACEHOLDERS)
     others = numbers[~is_code & ~np.isnan(numbers)]
@@ -32,8 +41,8 @@ def placeholders_in(numbers: np.ndarray) -> list[float]:
         neighbours = np.sum(np.abs(others - code) <= abs(middle - code) / 4)
         distance = max(low - code, code - high)
         far = distance > high - low
-        heaped = count >= HEAP and distance > (high - low) / 10
-        if beyond and count > neighbours and (far or heaped):
+        repeated = count >= FEWEST_REPEATS and distance > (high - low) / 10
+        if beyond and count > neighbours and (far or repeated):
             found.append(float(code))
     return found
 
@@ -41,7 +50,24 @@ def placeholders_in(numbers: np.ndarray) -> list[float]:
 def placeholder_warning(
     column: pd.Series, numbers: np.ndarray, noun: str, real: Container[float] = ()
 ) -> str:
-    """A warning of the placeholders in a column, or else "". Values in `real` are not doubted."""
+    """Word a warning of the placeholders in a column.
+
+    Parameters
+    ----------
+    column : Series
+        The user's column, to name a row by.
+    numbers : ndarray, shape (rows,)
+        Its numbers.
+    noun : str
+        What one of them is, such as "score".
+    real : list of float
+        Values that are not to be doubted.
+
+    Returns
+    -------
+    str
+        Empty if there are none.
+    """
     codes = [code for code in placeholders_in(numbers) if code not in real]
     if not codes:
         return ""
@@ -58,9 +84,25 @@ def placeholder_warning(
 
 
 def percentage_warning(column: pd.Series, scores: np.ndarray, bands: Bands) -> str:
-    """A warning if only one of the scores and the cuts seems to be in percent, or else "".
+    """Word a warning if only one of the scores and the cuts seems to be in percent.
 
-    If that would put every facility in the worst condition, it is refused.
+    Parameters
+    ----------
+    column : Series
+        The user's column.
+    scores : ndarray, shape (rows,)
+        Its numbers.
+    bands : Bands
+
+    Returns
+    -------
+    str
+        Empty if the two agree.
+
+    Raises
+    ------
+    ModelError
+        If the slip would put every facility in the worst condition.
     """
     known = scores[~np.isnan(scores)]
     used = np.unique(bands.conditions(known))

@@ -35,16 +35,44 @@ _ONE_TICK = (
 
 @dataclass(frozen=True)
 class Scale:
-    """The conditions from best to worst, and the ratings that stand for each."""
+    """The conditions from best to worst, and the ratings that stand for each.
+
+    Attributes
+    ----------
+    names : tuple of str
+        Of the K conditions. Merged ratings are joined by "+".
+    position : dict
+        From a rating's `label_key` to its condition, counted from 0.
+    """
 
     names: tuple[str, ...]
-    position: dict[str, int]  # from a rating's label_key to its condition
+    position: dict[str, int]
+
+    @property
+    def size(self) -> int:
+        """K, the number of conditions."""
+        return len(self.names)
 
 
-def read_scale(order: Iterable[Any]) -> Scale:
-    """Check `order`, whose entries are ratings or lists of ratings to merge."""
-    entries = [] if isinstance(order, Set | Mapping) else [as_list(e) for e in as_list(order)]
-    if not 2 <= len(entries) <= MAX_CONDITIONS:
+def read_scale(order: Iterable[Any] | None) -> Scale:
+    """Make a scale from the ratings in order.
+
+    Parameters
+    ----------
+    order : list
+        Best first. An entry is a rating, or a list of ratings to merge.
+
+    Returns
+    -------
+    Scale
+
+    Raises
+    ------
+    ModelError
+        If there are too few or too many entries, one is empty, or a rating stands twice.
+    """
+    entries = [as_list(entry) for entry in as_list(order)]
+    if isinstance(order, Set | Mapping) or not 2 <= len(entries) <= MAX_CONDITIONS:
         raise ModelError(
             f"order must list from 2 to {MAX_CONDITIONS} conditions, best first, like "
             "[9, 8, 7, 6, [5, 4, 3]] (--order 9,8,7,6,5+4+3), where the last three are merged."
@@ -60,32 +88,61 @@ def read_scale(order: Iterable[Any]) -> Scale:
 
 
 def numbered_scale(names: Sequence[str]) -> Scale:
-    """A scale whose conditions answer to their names, and to their numbers from 1."""
+    """Make a scale whose conditions answer to their names, and to their numbers from 1.
+
+    Parameters
+    ----------
+    names : list of str
+        Best first.
+
+    Returns
+    -------
+    Scale
+    """
     position = {str(k + 1): k for k in range(len(names))}
     return Scale(tuple(names), position | {label_key(name): k for k, name in enumerate(names)})
 
 
 def read_ratings(ratings: pd.Series, scale: Scale) -> tuple[np.ndarray, str]:
-    """Each row's condition, NOT_RATED or UNCLEAR; and, for a message, the unlisted ratings."""
+    """Look up a column of ratings in a scale.
+
+    Parameters
+    ----------
+    ratings : Series
+    scale : Scale
+
+    Returns
+    -------
+    conditions : ndarray of int, shape (rows,)
+        Counted from 0; or NOT_RATED; or UNCLEAR if the scale does not list the rating.
+    unlisted : str
+        Some of those ratings, for a message.
+    """
     codes, texts = distinct_texts(ratings)
-    keys = [label_key(text) for text in texts]
     # A reader may have turned 1,5 or 01 into a number, while `order` spells it as the file did.
     position = {_one_spelling(key): k for key, k in scale.position.items()} | scale.position
-    found = [
-        position.get(
-            key if key in position else _one_spelling(key),
-            NOT_RATED if is_blank(key) or key == NOT_APPLICABLE else UNCLEAR,
-        )
-        for key in keys
-    ]
-    unlisted = sorted({text[:20] for text, k in zip(texts, found) if k == UNCLEAR})
-    return np.array(found, dtype=int)[codes], some_of(unlisted)
+    conditions = []
+    unlisted = set()
+    for text in texts:
+        key = label_key(text)
+        condition = position.get(key, position.get(_one_spelling(key)))
+        if condition is not None:
+            conditions.append(condition)
+        elif is_blank(key) or key == NOT_APPLICABLE:
+            conditions.append(NOT_RATED)
+        else:
+            conditions.append(UNCLEAR)
+            unlisted.add(text[:20])
+    return np.array(conditions, dtype=int)[codes], some_of(sorted(unlisted))
 
 
 def _one_spelling(key: str) -> str:
     """The same text for all the ratings that are the same number."""
-    number = parse_number(key.replace(",", ".")) if key[:1].isdecimal() else None
-    return key if number is None or key.endswith("-") else f"{number:.15g}"
+    if key[:1].isdecimal() and not key.endswith("-"):
+        number = parse_number(key.replace(",", "."))
+        if number is not None:
+            return f"{number:.15g}"
+    return key
 
 
 @dataclass(frozen=True)
@@ -94,6 +151,13 @@ class Bands:
 
     Falling cuts, or one cut alone, mean that a high score is good; rising cuts, that it is bad.
 
+    Attributes
+    ----------
+    cuts : tuple of float
+        The K − 1 scores between one condition and the next.
+
+    Examples
+    --------
     >>> bands = read_bands([80, 70])
     >>> bands.scale.names, bands.conditions(np.array([80, 79.9, 12, np.nan])).tolist()
     (('80 or more', '70 to 80', 'under 70'), [0, 1, 2, -1])
@@ -103,25 +167,53 @@ class Bands:
 
     @property
     def high_is_good(self) -> bool:
+        """Whether a higher score is a better condition."""
         return self.cuts[0] >= self.cuts[-1]
 
     @property
     def scale(self) -> Scale:
-        best, worst = f"{self.cuts[0]:.12g}", f"{self.cuts[-1]:.12g}"
+        """The conditions, named by their ranges of score."""
+        best = f"{self.cuts[0]:.12g}"
+        worst = f"{self.cuts[-1]:.12g}"
         between = [f"{min(ends):.12g} to {max(ends):.12g}" for ends in pairwise(self.cuts)]
         if self.high_is_good:
             return numbered_scale([f"{best} or more", *between, f"under {worst}"])
         return numbered_scale([f"{best} or less", *between, f"over {worst}"])
 
     def conditions(self, scores: np.ndarray) -> np.ndarray:
-        """The band of each score, or NOT_RATED for NaN."""
+        """Find the band of each score.
+
+        Parameters
+        ----------
+        scores : ndarray, shape (n,)
+
+        Returns
+        -------
+        ndarray of int, shape (n,)
+            Counted from 0, the best; NOT_RATED for NaN.
+        """
         sign = -1 if self.high_is_good else 1
         bands = np.searchsorted(sign * np.array(self.cuts), sign * scores)
         return np.where(np.isnan(scores), NOT_RATED, bands)
 
 
 def read_bands(cuts: Iterable[Any]) -> Bands:
-    """Check the cuts of a score."""
+    """Make bands from the cuts of a score.
+
+    Parameters
+    ----------
+    cuts : list
+        Numbers, or their texts, best first.
+
+    Returns
+    -------
+    Bands
+
+    Raises
+    ------
+    ModelError
+        If they are not numbers in order, or are too many.
+    """
     numbers = [parse_number(tidy(cut)) for cut in as_list(cuts)]
     found = tuple(number for number in numbers if number is not None)
     steps = np.diff(found)
@@ -137,13 +229,35 @@ def read_bands(cuts: Iterable[Any]) -> Bands:
 def read_ticks(
     table: pd.DataFrame, names: Sequence[Hashable], advice: str = _ONE_TICK
 ) -> np.ndarray:
-    """For each row, which of these columns is ticked: NOT_RATED if none, UNCLEAR if several."""
+    """Find which of some columns is ticked in each row.
+
+    Parameters
+    ----------
+    table : DataFrame
+    names : list of str
+        The columns.
+    advice : str
+        What to tell the user of a cell that is no tick.
+
+    Returns
+    -------
+    ndarray of int, shape (rows,)
+        A position in `names`; NOT_RATED if none is ticked, and UNCLEAR if several are.
+
+    Raises
+    ------
+    ModelError
+        If a cell is neither a tick nor empty.
+    """
     columns = [table[find_column(table, name)] for name in names]
-    cells = [
-        (codes, [label_key(text).rstrip("\ufe0e\ufe0f") for text in texts])
-        for codes, texts in map(distinct_texts, columns)
-    ]
-    marks = {key for _, keys in cells for key in keys} & TICKS or CROSSES
+    cells = []
+    marks = set()
+    for codes, texts in map(distinct_texts, columns):
+        # A tick may be followed by an unseen character that chooses its style.
+        keys = [label_key(text).rstrip("\ufe0e\ufe0f") for text in texts]
+        cells.append((codes, keys))
+        marks |= TICKS.intersection(keys)
+    marks = marks or CROSSES
     ticked = []
     for column, (codes, keys) in zip(columns, cells):
         unknown = [not is_blank(key) and key not in TICKS | CROSSES | NO_TICK for key in keys]

@@ -24,54 +24,118 @@ from amlib.practice.records.steps import without_missing
 from amlib.practice.tables.cells import find_column, tidy
 from amlib.practice.tables.flags import describe_flags, flagged_numbers
 
-MANY = 0.2  # of the rows
+MANY_ZEROS = 0.2  # of the rows
 
 
 @dataclass(frozen=True)
 class Readings:
-    """A number for each row, higher where worse: a condition, or a score with its sign so set."""
+    """What each row of a table says of a facility's condition.
 
-    values: np.ndarray  # NaN if not rated, or unclear
+    Attributes
+    ----------
+    values : ndarray, shape (rows,)
+        Higher where worse: a condition, or a score with its sign so set. NaN if the row is not
+        rated, or is unclear.
+    unclear : ndarray of bool, shape (rows,)
+        Whether the rating is not in the scale, or is ticked in several columns.
+    scale : Scale
+        The conditions.
+    bands : Bands or None
+        The cuts, if the values are scores.
+    reason : str
+        Why rows are unclear.
+    warning : str
+        Of the unclear rows, or of a score that may be a code. Empty if there is none.
+    notes : tuple of str
+        What else was done to the column.
+    """
+
+    values: np.ndarray
     unclear: np.ndarray
     scale: Scale
     bands: Bands | None = None
-    reason: str = ""  # why rows are unclear
-    warning: str = ""  # of them, or of a score that may be none
+    reason: str = ""
+    warning: str = ""
     notes: tuple[str, ...] = ()
 
-    def conditions(self, values: np.ndarray) -> np.ndarray:
-        """The conditions for some of `values`, or for their medians."""
+    def conditions(self, rows: np.ndarray) -> np.ndarray:
+        """Give the condition of some rated rows.
+
+        Parameters
+        ----------
+        rows : ndarray of int, shape (n,)
+            Positions in the table.
+
+        Returns
+        -------
+        ndarray of int, shape (n,)
+            Counted from 0.
+        """
+        return self.classify(self.values[rows])
+
+    def classify(self, values: np.ndarray) -> np.ndarray:
+        """Give the condition that each reading stands for.
+
+        Parameters
+        ----------
+        values : ndarray, shape (n,)
+            Some of `values`, or their medians.
+
+        Returns
+        -------
+        ndarray of int, shape (n,)
+            Counted from 0.
+        """
         if self.bands is None:
             return values.astype(int)
         return self.bands.conditions(-values if self.bands.high_is_good else values)
 
 
 def take_readings(table: pd.DataFrame, names: Sequence[Hashable], layout: Layout) -> Readings:
-    """The readings in one column of ratings or scores, or in several columns of ticks."""
+    """Read one column of ratings or scores, or several columns of ticks.
+
+    Parameters
+    ----------
+    table : DataFrame
+    names : list of str
+        The column, or the columns of ticks with the best first.
+    layout : Layout
+        Its `order`, `bands` and `missing` are used.
+
+    Returns
+    -------
+    Readings
+
+    Raises
+    ------
+    ModelError
+        If the order or the bands are unsound, or a cell is not a score or a tick.
+    """
     if len(names) != 1:
         return _from_ticks(table, names, layout)
     column = without_missing(table[find_column(table, names[0])], layout.missing)
     if layout.bands is not None:
         return _from_scores(column, read_bands(layout.bands))
-    scale = read_scale(layout.order if layout.order is not None else [])
-    found, unlisted = read_ratings(column, scale)
+    scale = read_scale(layout.order)
+    conditions, unlisted = read_ratings(column, scale)
     warning = (
         f"Column {column.name!r} has ratings that order does not list: {unlisted}. "
-        f"Their {np.sum(found == UNCLEAR):,} row(s) are left out. If they are real ratings, "
+        f"Their {np.sum(conditions == UNCLEAR):,} row(s) are left out. If they are real ratings, "
         "add them to order, or the rates will be too low. If they mean 'not rated', say so with "
         "--missing; if they are scores, cut them with --bands (in Python, missing= and bands=)."
     )
-    return _from_conditions(found, scale, f"rating not in order ({unlisted})", warning)
+    return _from_conditions(conditions, scale, f"rating not in order ({unlisted})", warning)
 
 
 def _from_scores(column: pd.Series, bands: Bands) -> Readings:
+    """The readings in a column of scores."""
     scores, flags = flagged_numbers(
         without_missing(column, "N"),
         f"column {column.name!r}",
         "If it means 'not rated', give it to --missing (in Python, missing=).",
     )
     # Where a high score is bad, as for cracking, many facilities may truly have none at all.
-    perfect = [0] if not bands.high_is_good and (scores == 0).mean() > MANY else []
+    perfect = [0] if not bands.high_is_good and (scores == 0).mean() > MANY_ZEROS else []
     warning = percentage_warning(column, scores, bands)
     return Readings(
         values=-scores if bands.high_is_good else scores,
@@ -84,7 +148,7 @@ def _from_scores(column: pd.Series, bands: Bands) -> Readings:
 
 
 def _from_ticks(table: pd.DataFrame, names: Sequence[Hashable], layout: Layout) -> Readings:
-    """`order`, if it is given, names the columns in turn, and so may merge some."""
+    """The readings in columns of ticks. Any `order` names them in turn, and may merge some."""
     labels = [find_column(table, name) for name in names]
     scale = read_scale(labels if layout.order is None else layout.order)
     if len(scale.position) != len(labels):
@@ -94,16 +158,19 @@ def _from_ticks(table: pd.DataFrame, names: Sequence[Hashable], layout: Layout) 
         )
     marks = pd.concat([without_missing(table[label], layout.missing) for label in labels], axis=1)
     marks.attrs = table.attrs
-    found = np.array([*scale.position.values(), UNCLEAR, NOT_RATED])[read_ticks(marks, labels)]
+    # UNCLEAR is −2 and NOT_RATED is −1, so each picks itself from the end.
+    conditions = np.array([*scale.position.values(), UNCLEAR, NOT_RATED])[read_ticks(marks, labels)]
     warning = (
-        f"{np.sum(found == UNCLEAR):,} row(s) have ticks in several of the columns "
+        f"{np.sum(conditions == UNCLEAR):,} row(s) have ticks in several of the columns "
         f"{', '.join(map(tidy, labels))}, and are left out."
     )
-    scale = numbered_scale(scale.names) if layout.order is None else scale
-    return _from_conditions(found, scale, "ticks in several columns", warning)
+    if layout.order is None:
+        scale = numbered_scale(scale.names)
+    return _from_conditions(conditions, scale, "ticks in several columns", warning)
 
 
-def _from_conditions(found: np.ndarray, scale: Scale, reason: str, warning: str) -> Readings:
-    unclear = found == UNCLEAR
-    values = np.where(found >= 0, found, np.nan)
+def _from_conditions(conditions: np.ndarray, scale: Scale, reason: str, warning: str) -> Readings:
+    """The readings for each row's condition, NOT_RATED or UNCLEAR."""
+    unclear = conditions == UNCLEAR
+    values = np.where(conditions >= 0, conditions, np.nan)
     return Readings(values, unclear, scale, None, reason, warning if unclear.any() else "")

@@ -3,13 +3,26 @@
 import numpy as np
 
 from amlib.errors import ModelError
-from amlib.practice.records.account import Account
+from amlib.practice.records.left_out import LeftOut
+from amlib.practice.records.readings import Readings
 
 RULES = ("median", "worst", "drop")
 DISAGREE = "duplicates of one id and time that disagree"
 
 
 def check_rule(rule: str) -> None:
+    """Refuse an unknown rule for repeated readings.
+
+    Parameters
+    ----------
+    rule : str
+        What the user gave as `repeats`.
+
+    Raises
+    ------
+    ModelError
+        If it is not one of `RULES`.
+    """
     if not isinstance(rule, str) or rule not in RULES:
         raise ModelError(f"repeats is {rule!r}. It must be 'median', 'worst' or 'drop'.")
 
@@ -17,41 +30,64 @@ def check_rule(rule: str) -> None:
 def one_reading_a_visit(
     rows: np.ndarray,
     visit: np.ndarray,
-    reading: np.ndarray,
+    readings: Readings,
     covariates: np.ndarray,
-    account: Account,
-    *,
+    left_out: LeftOut,
     rule: str,
-    scores: bool,
 ) -> tuple[np.ndarray, np.ndarray]:
-    """One of `rows` for each visit, in the order of the visits' numbers, and its reading.
+    """Choose one row, and one condition, for each visit to a facility.
 
-    `visit` goes with `rows`; `reading` and `covariates` go with the table. A higher reading is
-    worse. The median of an even number of scores is the mean of the middle two. Ratings have no
-    mean, so a visit whose middle two differ is left out, as is one whose covariates differ.
+    The median of an even number of scores is the mean of the middle two. Ratings have no mean,
+    so a visit whose middle two differ is left out, as is one whose covariates differ.
+
+    Parameters
+    ----------
+    rows, visit : ndarray of int, shape (n,)
+        Positions in the table, and the number of each one's visit.
+    readings : Readings
+        Of the whole table.
+    covariates : ndarray, shape (terms, rows of the table)
+    left_out : LeftOut
+        Where the rows that are not chosen are counted.
+    rule : {"median", "worst", "drop"}
+        What to take from readings that differ.
+
+    Returns
+    -------
+    rows, condition : ndarray of int, shape (visits,)
+        In the order of the visits' numbers. Conditions count from 0.
     """
     order = np.argsort(visit, kind="stable")
-    if not (np.diff(visit[order]) == 0).any():
-        return rows[order], reading[rows[order]]
-    order = np.lexsort((reading[rows], visit))
-    rows, is_first = rows[order], np.append(True, np.diff(visit[order]) != 0)
-    values, group, first = reading[rows], np.cumsum(is_first) - 1, np.flatnonzero(is_first)
+    if np.diff(visit[order]).all():  # No visit is repeated.
+        return rows[order], readings.conditions(rows[order])
+
+    # Sort by visit, and within each from the best reading to the worst.
+    order = np.lexsort((readings.values[rows], visit))
+    rows = rows[order]
+    values = readings.values[rows]
+    is_first = np.append(True, np.diff(visit[order]) != 0)
+    group = np.cumsum(is_first) - 1
+    first = np.flatnonzero(is_first)
     last = np.append(first[1:], len(rows)) - 1
 
-    alike = values[first] == values[last]
+    # The rule chooses two readings of each visit, which must agree or have a mean.
     low, high = {
         "median": ((first + last) // 2, (first + last + 1) // 2),
         "worst": (last, last),
         "drop": (first, last),
     }[rule]
-    settled = (values[low] == values[high]) | (scores and rule == "median")
-    own, firsts = covariates[:, rows], covariates[:, rows[first][group]]
-    settled[group[~((own == firsts) | (np.isnan(own) & np.isnan(firsts))).all(axis=0)]] = False
+    has_mean = readings.bands is not None and rule == "median"
+    settled = (values[low] == values[high]) | has_mean
+    own = covariates[:, rows]
+    same = np.isclose(own, own[:, first[group]], rtol=0, atol=0, equal_nan=True).all(axis=0)
+    settled[group[~same]] = False
 
+    alike = values[first] == values[last]
     kept = np.where(alike, first, low)[settled]
     spare = settled[group]
     spare[kept] = False
-    account.note("duplicate of another row", rows[spare & alike[group]])
-    account.note(f"other readings of a visit, whose {rule} was used", rows[spare & ~alike[group]])
-    account.note(DISAGREE, rows[~settled[group]])
-    return rows[kept], ((values[low] + values[high]) / 2)[settled]
+    left_out.note("duplicate of another row", rows[spare & alike[group]])
+    left_out.note(f"other readings of a visit, whose {rule} was used", rows[spare & ~alike[group]])
+    left_out.note(DISAGREE, rows[~settled[group]])
+    means = (values[low] + values[high]) / 2
+    return rows[kept], readings.classify(means[settled])

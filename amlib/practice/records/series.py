@@ -1,17 +1,28 @@
 """From a table of demand, in any layout, to demand and its driver by year."""
 
 import re
-from collections.abc import Hashable, Mapping
-from dataclasses import dataclass
-from typing import Any
+from collections.abc import Hashable
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from amlib.errors import ModelError
 from amlib.practice.records.series_advice import years_across_advice
-from amlib.practice.records.steps import as_list, one_table, without_missing, years_into_rows
-from amlib.practice.records.yearly import MONTH_HEADINGS, Recorded, yearly_demand, yearly_driver
+from amlib.practice.records.steps import (
+    as_list,
+    is_list_of_tables,
+    one_table,
+    without_missing,
+    years_into_rows,
+)
+from amlib.practice.records.yearly import (
+    MONTH_HEADINGS,
+    Recorded,
+    SeriesLayout,
+    yearly_demand,
+    yearly_driver,
+)
 from amlib.practice.tables.cells import distinct_texts, find_column, is_blank, name_key
 
 YEAR_HEADINGS = ("year", "fiscalyear", "fy", "年", "年度")
@@ -19,11 +30,17 @@ QUARTER_HEADINGS = ("quarter", "四半期")
 DATE_HEADINGS = ("date", "period", "time", "timeperiod", "日付", "年月", "年月日")
 
 
-@dataclass(frozen=True)
-class YearlySeries:
-    """Demand in each complete year, and a sentence for each thing done or left out on the way.
+class YearlySeries(NamedTuple):
+    """Demand, and its driver, by year.
 
-    A driver has a value for each of those years, and may have earlier and later ones.
+    Attributes
+    ----------
+    demand : Series
+        In each complete year.
+    driver : Series or None
+        It has a value for each of those years, and may have earlier and later ones.
+    notes : list of str
+        A sentence for each thing that was done or left out on the way.
     """
 
     demand: pd.Series
@@ -31,39 +48,44 @@ class YearlySeries:
     notes: list[str]
 
 
-def read_series(
-    series: Any,
-    *,
-    demand: Hashable | None,
-    time: Any,
-    per_year: str,
-    date_order: str | None,
-    where: Mapping[Hashable, Any] | None,
-    years_across: bool,
-    missing: Any,
-    driver: Any,
-    add_parts: bool = False,
-) -> YearlySeries:
-    """The arguments are those of `fit_demand`, which calls `add_parts` `sum`."""
-    several = isinstance(series, list | tuple) and {type(t) for t in series} == {pd.DataFrame}
-    named = demand is not None or where is not None or years_across
+def read_series(series: Any, layout: SeriesLayout) -> YearlySeries:
+    """Read demand, and any driver, by year.
+
+    Parameters
+    ----------
+    series : DataFrame, Series or list
+        As `fit_demand` takes it.
+    layout : SeriesLayout
+        What the rows and columns are.
+
+    Returns
+    -------
+    YearlySeries
+
+    Raises
+    ------
+    ModelError
+        If the layout does not suit the series, or a cell cannot be read.
+    """
+    driver = layout.driver
+    named = layout.demand is not None or layout.where is not None or layout.years_across
     table = None
-    if named or several or isinstance(series, pd.DataFrame | dict):
-        table = one_table(series, "series", where)
+    if named or is_list_of_tables(series) or isinstance(series, pd.DataFrame | dict):
+        table = one_table(series, "series", layout.where)
         if driver is not None:  # a file with only the driver, or only the demand, is no mistake
             table = table.copy(deep=False)
             table.attrs.pop("lacking", None)
-        recorded = _from_table(table, demand, time, years_across)
-    elif np.ndim(series) != 1 or time is not None:
+        recorded = _from_table(table, layout.demand, layout)
+    elif np.ndim(series) != 1 or layout.time is not None:
         raise ModelError(
             "series must be a list with one number a year, or a DataFrame with demand= naming "
             "its column. For a file, pass amlib.read_table(path)."
         )
     else:
         recorded = _from_index(series, "demand")
-    recorded = _without(recorded, missing)
+    recorded = _without(recorded, layout.missing)
     if driver is None:
-        yearly, notes = yearly_demand(recorded, per_year, date_order, add_parts)
+        yearly, notes = yearly_demand(recorded, layout)
         return YearlySeries(yearly, None, notes)
 
     driver_rows = None
@@ -74,16 +96,18 @@ def read_series(
             "driver must name a column of the table of demand, or be a Series indexed by years."
         )
     else:
-        given = _from_table(table, driver, time, years_across)
+        given = _from_table(table, driver, layout)
         if given.values.name == recorded.values.name:
             raise ModelError(f"{driver!r} is the demand itself. Name another column as driver.")
-        driver_rows = None if years_across else given.values.notna().to_numpy()
-    drivers, driver_notes = yearly_driver(_without(given, missing), date_order)
-    yearly, notes = yearly_demand(recorded, per_year, date_order, add_parts, driver_rows)
+        if not layout.years_across:
+            driver_rows = given.values.notna().to_numpy()
+    drivers, driver_notes = yearly_driver(_without(given, layout.missing), layout.date_order)
+    yearly, notes = yearly_demand(recorded, layout, driver_rows)
     return _matched(yearly, drivers, notes + driver_notes)
 
 
 def _matched(demand: pd.Series, driver: pd.Series, notes: list[str]) -> YearlySeries:
+    """The years of demand that have a driver."""
     known = demand.index.isin(driver.index)
     if len(demand) and not known.any():
         raise ModelError(
@@ -100,6 +124,7 @@ def _matched(demand: pd.Series, driver: pd.Series, notes: list[str]) -> YearlySe
 
 
 def _without(recorded: Recorded, missing: Any) -> Recorded:
+    """The series, empty wherever it holds a code for "not known"."""
     return recorded._replace(values=without_missing(recorded.values, missing))
 
 
@@ -116,11 +141,10 @@ def _from_index(series: Any, name: str) -> Recorded:
     return Recorded(values, times, pd.DataFrame())
 
 
-def _from_table(
-    table: pd.DataFrame, name: Hashable | None, time: Any, years_across: bool
-) -> Recorded:
-    if years_across:
-        if time is not None:
+def _from_table(table: pd.DataFrame, name: Hashable | None, layout: SeriesLayout) -> Recorded:
+    """The series in the column `name`, or under the years of that quantity."""
+    if layout.years_across:
+        if layout.time is not None:
             raise ModelError("With --years-across the headings are the time. Leave out --time.")
         long, _ = years_into_rows(table, name)
         values = long.iloc[:, -1].rename(name or "demand")
@@ -135,11 +159,10 @@ def _from_table(
         )
     try:
         label = find_column(table, name)
-        names = (
-            _time_headings(table)
-            if time is None
-            else [find_column(table, t) for t in as_list(time)]
-        )
+        if layout.time is None:
+            names = _time_headings(table)
+        else:
+            names = [find_column(table, each) for each in as_list(layout.time)]
     except ModelError as error:
         raise ModelError(across or str(error)) from None
     if not 1 <= len(names) <= 2 or label in names:
@@ -154,18 +177,24 @@ def _from_table(
 
 
 def _says_nothing(column: pd.Series) -> bool:
+    """Whether a column is blank, or the same in every row."""
     texts = distinct_texts(column)[1]
     return len(texts) == 1 or all(map(is_blank, texts))
 
 
-def _time_headings(frame: pd.DataFrame) -> list[Hashable]:
-    year, part, date = (
-        [label for label in frame.columns if name_key(label) in headings][:1]
-        for headings in (YEAR_HEADINGS, MONTH_HEADINGS + QUARTER_HEADINGS, DATE_HEADINGS)
-    )
-    # A column headed "month" may hold whole dates, like 2020-04.
-    if part and any(
-        len(re.sub(r"\D", "", text)) >= 4 for text in distinct_texts(frame[part[0]])[1]
-    ):
-        return part
-    return year + part if year and part else date or year or part
+def _time_headings(table: pd.DataFrame) -> list[Hashable]:
+    """The one or two columns whose headings say that they hold the time; or none."""
+    year = _first_headed(table, YEAR_HEADINGS)
+    part = _first_headed(table, MONTH_HEADINGS + QUARTER_HEADINGS)
+    if part:  # A column headed "month" may hold whole dates, like 2020-04.
+        _, texts = distinct_texts(table[part[0]])
+        if any(len(re.sub(r"\D", "", text)) >= 4 for text in texts):
+            return part
+    if year and part:
+        return year + part
+    return _first_headed(table, DATE_HEADINGS) or year or part
+
+
+def _first_headed(table: pd.DataFrame, headings: tuple[str, ...]) -> list[Hashable]:
+    """A list of the first column that has one of these headings; empty if none has."""
+    return [label for label in table.columns if name_key(label) in headings][:1]

@@ -6,13 +6,23 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from amlib.practice.records.steps import some_of, year_columns
+from amlib.practice.records.steps import heading_parts, some_of, widest_years
 from amlib.practice.tables.cells import distinct_texts
 from amlib.practice.tables.numbers import is_number
 
 
 def typed_pair(column: object, value: str) -> str:
-    """COLUMN=VALUE, in quotes if a shell needs them."""
+    """Spell COLUMN=VALUE for a shell.
+
+    Parameters
+    ----------
+    column, value : str
+
+    Returns
+    -------
+    str
+        In quotes, if it needs them.
+    """
     typed = f"{column}={value}"
     if re.fullmatch(r"[\w.=-]+", typed):
         return typed
@@ -20,16 +30,35 @@ def typed_pair(column: object, value: str) -> str:
 
 
 def where_option(column: object, value: str) -> str:
-    """--where as it is typed, and its counterpart in Python."""
+    """Spell --where as it is typed, and its counterpart in Python.
+
+    Parameters
+    ----------
+    column, value : str
+
+    Returns
+    -------
+    str
+    """
     return f"--where {typed_pair(column, value)} (in Python, where={{{column!r}: {value!r}}})"
 
 
 def years_across_advice(table: pd.DataFrame) -> str:
-    """A sentence if the columns are headed by years, and else nothing."""
-    times = max(year_columns(table).values(), key=len, default={})
+    """Suggest --years-across, if the columns are headed by years.
+
+    Parameters
+    ----------
+    table : DataFrame
+
+    Returns
+    -------
+    str
+        Empty if they are not.
+    """
+    times = widest_years(table)
     if len(times) < 3:
         return ""
-    first, *_, last = (table.columns[c] for c in times)
+    first, *_, last = table.columns[times]
     advice = (
         f"The columns {first!r} to {last!r} are headed by years. Give --years-across, and "
         "--demand with no column (in Python, years_across=True)."
@@ -40,8 +69,23 @@ def years_across_advice(table: pd.DataFrame) -> str:
 
 
 def one_series_advice(others: pd.DataFrame, times: np.ndarray) -> str:
-    """A sentence that names the columns of text which tell apart the rows of each time."""
-    options, held, distinct = [], [], len(np.unique(times))
+    """Suggest --where, with the columns of text that tell apart the rows of each time.
+
+    Parameters
+    ----------
+    others : DataFrame
+        The columns that are neither demand nor time.
+    times : ndarray of int, shape (rows,)
+        A number for each row's time.
+
+    Returns
+    -------
+    str
+        Empty if no column does.
+    """
+    options = []
+    held = []
+    distinct = len(np.unique(times))
     for name, codes, texts in _columns_of_text(others):
         times = pd.factorize(times * len(texts) + codes)[0]
         if times.max() + 1 > distinct:
@@ -57,11 +101,11 @@ def one_series_advice(others: pd.DataFrame, times: np.ndarray) -> str:
 
 
 def _columns_of_text(table: pd.DataFrame) -> Iterator[tuple[object, np.ndarray, list[str]]]:
-    r"""Names first, then numbered codes. Eurostat's "unit,geo\TIME_PERIOD" is several columns."""
+    r"""The heading, codes and texts of each column of names, and then of each of numbered codes."""
     numbered = []
     for c, label in enumerate(table.columns):
         codes, texts = distinct_texts(table.iloc[:, c])
-        parts = str(label).partition("\\")[0].split(",")
+        parts = heading_parts(label)
         if len(texts) < 2:
             continue
         if len(parts) > 1 and all(text.count(",") == len(parts) - 1 for text in texts):

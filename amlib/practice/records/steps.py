@@ -5,7 +5,6 @@ Each takes any DataFrame, and keeps what `row_name` needs to name a row's file a
 
 import json
 import re
-from collections import ChainMap
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 from typing import Any
 
@@ -33,25 +32,93 @@ _YEAR = re.compile(r"(?<!\d)(?:1[89]|2[01])\d\d(?!\d)")
 
 
 def as_list(entry: Any) -> list[Any]:
-    """The members of a list, or a single value as a list of one."""
+    """Take one value or several as a list.
+
+    Parameters
+    ----------
+    entry : object
+
+    Returns
+    -------
+    list
+        The members of a collection; or else, as for a text, the value alone.
+    """
     return list(entry) if isinstance(entry, Iterable) and not isinstance(entry, str) else [entry]
 
 
-def some_of(texts: Sequence[Any]) -> str:
-    """The first few, quoted, for a message."""
-    return ", ".join([*map(repr, texts[:SHOWN_VALUES]), *["…"] * (len(texts) > SHOWN_VALUES)])
+def some_of(texts: Sequence[Any], most: int = SHOWN_VALUES) -> str:
+    """Quote the first few values, for a message.
+
+    Parameters
+    ----------
+    texts : list
+    most : int
+        How many to show.
+
+    Returns
+    -------
+    str
+        It ends in "…" if there are more.
+    """
+    shown = ", ".join(map(repr, texts[:most]))
+    return f"{shown}, …" if len(texts) > most else shown
+
+
+def is_list_of_tables(records: Any) -> bool:
+    """Tell several tables from one.
+
+    Parameters
+    ----------
+    records : object
+        What the user passed.
+
+    Returns
+    -------
+    bool
+        Whether it is a list or tuple of DataFrames.
+    """
+    return isinstance(records, list | tuple) and set(map(type, records)) == {pd.DataFrame}
 
 
 def one_table(records: Any, what: str, where: Mapping[Hashable, Any] | None = None) -> pd.DataFrame:
-    """The rows that `where` chooses, from a table or a list of DataFrames."""
-    several = isinstance(records, list | tuple) and {type(r) for r in records} == {pd.DataFrame}
-    return choose_rows(join_files(records) if several else as_table(records, what), where)
+    """Make one table of the rows to use.
+
+    Parameters
+    ----------
+    records : DataFrame, dict, or list of DataFrames
+    what : str
+        The argument's name, for a message.
+    where : dict, optional
+        As for `choose_rows`.
+
+    Returns
+    -------
+    DataFrame
+
+    Raises
+    ------
+    ModelError
+        If it is not a table, or no row has a value in `where`.
+    """
+    table = join_files(records) if is_list_of_tables(records) else as_table(records, what)
+    return choose_rows(table, where)
 
 
 def join_files(tables: Sequence[pd.DataFrame]) -> pd.DataFrame:
-    """The rows of all the tables, with columns matched by heading, in whatever order."""
+    """Join tables by heading, in whatever order their columns are.
+
+    Parameters
+    ----------
+    tables : list of DataFrame
+
+    Returns
+    -------
+    DataFrame
+        The rows of them all. A column that a table lacks is empty in its rows.
+    """
     if len(tables) == 1:
         return tables[0]
+    # By heading, and by how often that heading came before: the column of each table that has it.
     parts: dict[tuple[str, int], dict[int, pd.Series]] = {}
     for k, table in enumerate(tables):
         keys = [name_key(label) for label in table.columns]
@@ -61,12 +128,16 @@ def join_files(tables: Sequence[pd.DataFrame]) -> pd.DataFrame:
     for k, (files, _) in enumerate(sources, 1):
         files[files == ""] = f"table {k}"
 
-    columns, lacking = [], {}
+    columns = []
+    lacking: dict[str, str] = {}  # for a column that not all have, the first file without it
     for found in parts.values():
         name = next(iter(found.values())).name
-        if absent := [k for k, table in enumerate(tables) if k not in found and len(table)]:
-            lacking[str(name)] = sources[absent[0]][0][0]
-        pieces = [found.get(k, pd.Series(np.nan, table.index)) for k, table in enumerate(tables)]
+        pieces = []
+        for k, table in enumerate(tables):
+            pieces.append(found.get(k, pd.Series(np.nan, table.index)))
+            if k not in found and len(table):
+                files, _ = sources[k]
+                lacking.setdefault(str(name), files[0])
         if not all(piece.dtype.kind in "biuf" for piece in pieces):
             pieces = [_as_text(piece) for piece in pieces]
         columns.append(pd.Series(np.concatenate([p.to_numpy() for p in pieces]), name=name))
@@ -74,13 +145,16 @@ def join_files(tables: Sequence[pd.DataFrame]) -> pd.DataFrame:
     record_source(joined, *map(np.concatenate, zip(*sources)))
     joined.attrs["lacking"] = json.dumps(lacking)
     for key in ("other_names", "blank_marks"):
-        merged = ChainMap(*(json.loads(table.attrs.get(key, "{}")) for table in reversed(tables)))
-        joined.attrs[key] = json.dumps(dict(merged))
+        merged: dict[str, Any] = {}
+        for table in tables:
+            merged |= json.loads(table.attrs.get(key, "{}"))
+        joined.attrs[key] = json.dumps(merged)
     from_1904: list[str] = []
     for table in tables:
         from_1904 += json.loads(table.attrs.get("from_1904", "[]"))
     joined.attrs["from_1904"] = json.dumps(from_1904)
-    if len(marks := {table.attrs.get("decimal") for table in tables} - {None}) == 1:
+    marks = {table.attrs.get("decimal") for table in tables} - {None}
+    if len(marks) == 1:
         joined.attrs["decimal"] = marks.pop()
     return joined
 
@@ -95,8 +169,25 @@ def _as_text(values: pd.Series) -> pd.Series:
 
 
 def choose_rows(table: pd.DataFrame, where: Mapping[Hashable, Any] | None) -> pd.DataFrame:
-    """The rows in which each column has its value, or one of a list. "" or None means empty.
+    """Choose the rows in which each of some columns has a given value.
 
+    Parameters
+    ----------
+    table : DataFrame
+    where : dict or None
+        For each column, a value or a list of them. "" or None means empty.
+
+    Returns
+    -------
+    DataFrame
+
+    Raises
+    ------
+    ModelError
+        If no row has one of the values.
+
+    Examples
+    --------
     >>> table = pd.DataFrame({"port": ["Kobe", "Osaka", None], "teu": [5, 4, 9]})
     >>> [choose_rows(table, {"Port": port})["teu"].tolist() for port in ("kobe", "")]
     [[5], [9]]
@@ -107,7 +198,8 @@ def choose_rows(table: pd.DataFrame, where: Mapping[Hashable, Any] | None) -> pd
         column = _column_or_part(table, name)
         chosen = np.zeros(len(table), dtype=bool)
         for value in as_list(wanted):
-            if not (found := _among(column, [value])).any():
+            found = _among(column, [value])
+            if not found.any():
                 held = [text for text in distinct_texts(column)[1] if text]
                 raise ModelError(
                     f"No row has {tidy(value)!r} in column {column.name!r}."
@@ -118,11 +210,26 @@ def choose_rows(table: pd.DataFrame, where: Mapping[Hashable, Any] | None) -> pd
     return table
 
 
+def heading_parts(label: Hashable) -> list[str]:
+    r"""Split a heading that stands for several, such as Eurostat's "freq,unit,geo\TIME_PERIOD".
+
+    Parameters
+    ----------
+    label : str
+
+    Returns
+    -------
+    list of str
+        One part alone, for any other heading.
+    """
+    return str(label).partition("\\")[0].split(",")
+
+
 def _column_or_part(table: pd.DataFrame, name: Hashable) -> pd.Series:
-    r"""A column, or one part of a column such as Eurostat's "freq,unit,geo\TIME_PERIOD"."""
+    r"""A column, or one part of a column whose heading has several."""
     if name_key(name) not in map(name_key, table.columns):
         for label in table.columns:
-            parts = [name_key(part) for part in str(label).partition("\\")[0].split(",")]
+            parts = list(map(name_key, heading_parts(label)))
             if len(parts) > 1 and name_key(name) in parts:
                 cells = _as_text(table[label]).str.split(",")
                 return cells.str.get(parts.index(name_key(name))).rename(name)
@@ -147,13 +254,25 @@ def _among(column: pd.Series, values: list[Any], *, as_numbers: bool = False) ->
 
 
 def without_missing(column: pd.Series, missing: Any) -> pd.Series:
-    """The column, empty wherever it holds one of the values that stand for "none"."""
-    if missing is None or not (found := _among(column, as_list(missing), as_numbers=True)).any():
+    """Empty the cells that stand for "no value".
+
+    Parameters
+    ----------
+    column : Series
+    missing : value, list or None
+        What such a cell holds.
+
+    Returns
+    -------
+    Series
+    """
+    if missing is None:
         return column
-    return column.mask(found)
+    found = _among(column, as_list(missing), as_numbers=True)
+    return column.mask(found) if found.any() else column
 
 
-def year_columns(table: pd.DataFrame) -> dict[str, dict[int, str]]:
+def _year_columns(table: pd.DataFrame) -> dict[str, dict[int, str]]:
     """The columns headed by a time: for each quantity, their positions and their times.
 
     "2015", "H27" and "2015Q1" are of the quantity "", and "PCI 2015" is of the quantity "PCI".
@@ -169,15 +288,48 @@ def year_columns(table: pd.DataFrame) -> dict[str, dict[int, str]]:
     return quantities
 
 
+def widest_years(table: pd.DataFrame) -> list[int]:
+    """Find the longest series of columns that are headed by times.
+
+    Parameters
+    ----------
+    table : DataFrame
+
+    Returns
+    -------
+    list of int
+        Their positions. Empty if there are none.
+    """
+    widest = max(_year_columns(table).values(), key=len, default={})
+    return list(widest)
+
+
 def years_into_rows(
     table: pd.DataFrame, quantity: Hashable | None = None
 ) -> tuple[pd.DataFrame, np.ndarray]:
-    """A row for each filled cell under a year, and the position in `table` that each came from.
+    """Turn columns headed by years into a row for each filled cell.
 
-    The last two columns are the time and the value. They are named "year" and "value", or
-    "year 2" and so on if the table has such columns. `quantity` chooses among headings such as
-    "PCI 2015" and "IRI 2015".
+    Parameters
+    ----------
+    table : DataFrame
+    quantity : str, optional
+        Chooses among headings such as "PCI 2015" and "IRI 2015".
 
+    Returns
+    -------
+    long : DataFrame
+        The other columns, and then the time and the value. These two are named "year" and "value",
+        or "year 2" and so on if the table has such columns.
+    origin : ndarray of int, shape (rows of `long`,)
+        The position in `table` that each row came from.
+
+    Raises
+    ------
+    ModelError
+        If no columns are headed by years, or it is unclear which to take.
+
+    Examples
+    --------
     >>> wide = pd.DataFrame({"id": ["a", "b"], "2019": [9, None], "2020": [8, 7]})
     >>> years_into_rows(wide)[0].to_numpy().tolist()
     [['a', '2019', 9.0], ['a', '2020', 8.0], ['b', '2020', 7.0]]
@@ -192,15 +344,24 @@ def years_into_rows(
     rows, which = np.nonzero(~pd.isna(cells))
     long = table.iloc[rows, [c for c in range(table.shape[1]) if c not in times]].copy()
     headings = np.array(list(times.values()), dtype=object)
-    for name, values in (("year", headings[which]), ("value", cells[rows, which])):
-        taken = set(map(name_key, long.columns))
-        names = [name, *(f"{name} {n}" for n in range(2, len(taken) + 3))]
-        long[next(each for each in names if name_key(each) not in taken)] = values
+    long[_unused_heading(long, "year")] = headings[which]
+    long[_unused_heading(long, "value")] = cells[rows, which]
     return numbered_afresh(long), rows
 
 
+def _unused_heading(table: pd.DataFrame, name: str) -> str:
+    """`name`; or "name 2", and so on, if the table has such a column."""
+    heading = name
+    number = 1
+    while name_key(heading) in map(name_key, table.columns):
+        number += 1
+        heading = f"{name} {number}"
+    return heading
+
+
 def _chosen_years(table: pd.DataFrame, quantity: Hashable | None) -> dict[int, str]:
-    found = year_columns(table)
+    """The position and the time of each column of the quantity that is meant."""
+    found = _year_columns(table)
     if not found:
         raise ModelError(
             "--years-across (in Python, years_across=True) needs columns headed by years, "
@@ -209,8 +370,10 @@ def _chosen_years(table: pd.DataFrame, quantity: Hashable | None) -> dict[int, s
     series = {name: times for name, times in found.items() if len(times) > 1} or found
     if quantity is not None:
         chosen = [name for name in found if name_key(name) == name_key(quantity)]
+    elif "" in series:
+        chosen = [""]
     else:
-        chosen = [""] if "" in series else list(series)
+        chosen = list(series)
     if len(chosen) == 1:
         return found[chosen[0]]
     if list(series) == [""]:
@@ -222,10 +385,27 @@ def _chosen_years(table: pd.DataFrame, quantity: Hashable | None) -> dict[int, s
 
 
 def join_id(table: pd.DataFrame, names: Any) -> tuple[np.ndarray, np.ndarray]:
-    """Codes and ids such that `ids[codes[i]]` is row i's id, from one column or several.
+    """Read each row's id, from one column or several. Ids compare as text, so 007 is not 7.
 
-    A row with no id has the code −1. Ids compare as text, so 007 is not 7.
+    Parameters
+    ----------
+    table : DataFrame
+    names : str or list of str
+        The columns.
 
+    Returns
+    -------
+    codes : ndarray of int, shape (rows,)
+        Row i has the id `ids[codes[i]]`. A row with no id has the code −1.
+    ids : ndarray, shape (facilities,)
+
+    Raises
+    ------
+    ModelError
+        If no column is named, or an id is a ditto mark.
+
+    Examples
+    --------
     >>> codes, ids = join_id(pd.DataFrame({"a": [1, 2, 1], "b": ["x"] * 3}), ["a", "b"])
     >>> codes.tolist(), ids.tolist()
     ([0, 1, 0], ['1 / x', '2 / x'])
@@ -235,27 +415,31 @@ def join_id(table: pd.DataFrame, names: Any) -> tuple[np.ndarray, np.ndarray]:
         raise ModelError("id must name at least one column.")
     if len(parts) == 1:
         return parts[0]
-    joint = np.zeros(len(table), dtype=int)
+    joint = np.zeros(len(table), dtype=int)  # a number for each combination of the parts
     for codes, ids in parts:
         joint = pd.factorize(joint * (len(ids) + 1) + codes + 1)[0]
     known = np.flatnonzero(np.any([codes >= 0 for codes, _ in parts], axis=0))
     result = np.full(len(table), -1)
     result[known], distinct = pd.factorize(joint[known])
-    sample = np.empty(len(distinct), dtype=int)
+    sample = np.empty(len(distinct), dtype=int)  # one row of each id
     sample[result[known]] = known
-    texts = [
-        np.append(_as_text(pd.Series(ids)).to_numpy(), "")[codes[sample]] for codes, ids in parts
-    ]
+    texts = []
+    for codes, ids in parts:
+        names = np.append(_as_text(pd.Series(ids)).to_numpy(), "")  # The code −1 picks "".
+        texts.append(names[codes[sample]])
     return result, np.array([" / ".join(each) for each in zip(*texts)], dtype=object)
 
 
 def _id_codes(ids: pd.Series) -> tuple[np.ndarray, np.ndarray]:
+    """The codes and ids of one column, as `join_id` gives them."""
     if ids.dtype.kind in "iuf":
         codes, numbers = pd.factorize(ids)
         return codes, numbers.to_numpy()
     codes, texts = distinct_texts(ids)
-    if (ditto := np.array([text.lower() in DITTO_MARKS for text in texts], bool)[codes]).any():
+    ditto = np.array([text.lower() in DITTO_MARKS for text in texts], bool)[codes]
+    if ditto.any():
         problem = "is a ditto mark. Write the facility's id in every row."
         raise cell_error(ids, ditto, f"column {ids.name!r}", problem)
-    merged, distinct = pd.factorize(np.array([None if is_blank(t) else t for t in texts], object))
+    filled = [None if is_blank(text) else text for text in texts]
+    merged, distinct = pd.factorize(np.array(filled, object))
     return merged[codes], distinct

@@ -1,6 +1,8 @@
 """From a series as it was recorded to one figure for each complete year."""
 
-from typing import NamedTuple
+from collections.abc import Hashable, Mapping
+from dataclasses import dataclass
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -16,15 +18,83 @@ from amlib.practice.tables.source import row_name
 
 MONTH_HEADINGS = ("month", "月")
 MONTH_NAMES = "jan feb mar apr may jun jul aug sep oct nov dec"
-# The name of each spacing, and the rows that make a complete year, by months or days between rows.
-BY_MONTHS = {1: ("monthly", 12), 3: ("quarterly", 4), 6: ("half-yearly", 2), 12: ("yearly", 1)}
-BY_DAYS = {1: ("daily", 365), 7: ("weekly", 52)}
+
 WHOLE_YEAR = ("all", "total", "annual", "year", "計", "合計", "年計", "年間")  # in place of a month
 _OR_ADD = " If the rows of one time are parts of the demand, add them with --sum (sum=True)."
 
 
+class Spacing(NamedTuple):
+    """How often a series was recorded.
+
+    Attributes
+    ----------
+    name : str
+        Such as "monthly".
+    rows_a_year : int
+        The rows that make a complete year.
+    """
+
+    name: str
+    rows_a_year: int
+
+
+# By the months, or the days, between rows.
+BY_MONTHS = {
+    1: Spacing("monthly", 12),
+    3: Spacing("quarterly", 4),
+    6: Spacing("half-yearly", 2),
+    12: Spacing("yearly", 1),
+}
+BY_DAYS = {1: Spacing("daily", 365), 7: Spacing("weekly", 52)}
+
+
+@dataclass(frozen=True)
+class SeriesLayout:
+    """What describes a file of demand: all that is needed to read it.
+
+    `fit_demand` says more of each field.
+
+    Attributes
+    ----------
+    demand, time, driver : str or None
+        Their columns. `time` may be two, and `driver` a Series by year.
+    per_year : {"sum", "mean"}
+        How the rows of one year become one figure.
+    date_order : str or None
+        Settles dates like 03/04/2020.
+    where : dict or None
+        The values that a row must have to be used.
+    years_across : bool
+        Whether columns are headed by years.
+    missing : value, list or None
+        What stands for "not known".
+    add_parts : bool
+        Whether rows of one time are added. `fit_demand` calls this `sum`.
+    """
+
+    demand: Hashable | None
+    time: Any
+    per_year: str
+    date_order: str | None
+    where: Mapping[Hashable, Any] | None
+    years_across: bool
+    missing: Any
+    driver: Any
+    add_parts: bool
+
+
 class Recorded(NamedTuple):
-    """A column of figures, the one or two columns that say when, and the rest of their table."""
+    """A series as it was recorded.
+
+    Attributes
+    ----------
+    values : Series
+        The figures.
+    times : list of Series
+        The one or two columns that say when.
+    others : DataFrame
+        The rest of their table.
+    """
 
     values: pd.Series
     times: list[pd.Series]
@@ -32,58 +102,92 @@ class Recorded(NamedTuple):
 
 
 def yearly_demand(
-    recorded: Recorded,
-    per_year: str,
-    date_order: str | None,
-    add_parts: bool,
-    driver_rows: np.ndarray | None = None,
+    recorded: Recorded, layout: SeriesLayout, driver_rows: np.ndarray | None = None
 ) -> tuple[pd.Series, list[str]]:
-    """Demand by year, and a sentence for each thing that was done or left out on the way.
+    """Make one figure of demand for each complete year.
 
-    With `add_parts`, rows of one time are added. Rows marked in `driver_rows` need no demand.
+    Parameters
+    ----------
+    recorded : Recorded
+    layout : SeriesLayout
+    driver_rows : ndarray of bool, shape (rows,), optional
+        The rows that give a driver, and so need no demand.
+
+    Returns
+    -------
+    demand : Series
+        Indexed by year.
+    notes : list of str
+        A sentence for each thing that was done or left out on the way.
+
+    Raises
+    ------
+    ModelError
+        If one time has two figures, or the rows are not evenly spaced.
     """
-    values, notes = recorded.values, list[str]()
-    rows = _rows(recorded, date_order, notes)
+    values = recorded.values
+    notes: list[str] = []
+    rows = _rows(recorded, layout.date_order, notes)
     if driver_rows is not None:
         rows = rows[rows["amount"].notna() | ~driver_rows]
     _refuse_yearly_rows_among_others(rows, recorded)
     blank = rows.isna().any(axis=1)
-    repeated = rows.duplicated() & ~blank & (not add_parts)  # two parts may well be equal
+    repeated = rows.duplicated() & ~blank & (not layout.add_parts)  # two parts may well be equal
     for wrong, reason in ((blank, "no time or no demand"), (repeated, "duplicate of another row")):
         if wrong.any():
             first = row_name(values, int(wrong.idxmax()))
             notes.append(f"Left out {wrong.sum():,} row(s): {reason}; first at {first}.")
     rows = rows[~blank & ~repeated]
-    if add_parts:
+    if layout.add_parts:
         rows = added_parts(rows, values)
         notes.append("The rows of each time were added.")
     _refuse_two_figures_for_one_time(rows, recorded, "demand", _OR_ADD)
 
     spacing, needed = _spacing(rows)
-    if needed > 1 and (padding := _final_zeros(rows)).any():
+    padding = _final_zeros(rows)
+    if needed > 1 and padding.any():
         notes.append(f"Left out the last {padding.sum():,} row(s): zeros, taken as not yet known.")
         rows = rows[~padding]
     years = rows.groupby(rows["year"].astype(int))["amount"]
     counts = years.size()
-    if (counts > needed + (needed > 12)).any():
+    most = needed + 1 if needed > 12 else needed  # a 53rd week, or a leap day
+    if (counts > most).any():
         raise ModelError(
             f"Most rows are {spacing}, but {counts.idxmax()} has {counts.max()} rows. "
             "Total the series by year first."
         )
-    yearly = years.agg(per_year)[counts >= needed].rename(values.name)
+    yearly = years.agg(layout.per_year)[counts >= needed].rename(values.name)
     if needed > 1:
-        notes.append(f"Each year is the {per_year} of its {spacing} rows.")
-    notes += [
-        f"Left out {year}: it has {count} of {needed} {spacing} rows."
-        for year, count in counts[counts < needed].items()
-    ]
-    if gaps := int(np.sum(np.diff(yearly.index) > 1)):
+        notes.append(f"Each year is the {layout.per_year} of its {spacing} rows.")
+    for year, count in counts[counts < needed].items():
+        notes.append(f"Left out {year}: it has {count} of {needed} {spacing} rows.")
+    gaps = np.sum(np.diff(yearly.index) > 1)
+    if gaps:
         notes.append(f"The years have {gaps} gap(s). No move is counted across a gap.")
     return yearly, notes
 
 
 def yearly_driver(recorded: Recorded, date_order: str | None) -> tuple[pd.Series, list[str]]:
-    """The mean of the rows that give it in each year. They need no month, and may be few."""
+    """Take the mean of a driver in each year. Its rows need no month, and may be few.
+
+    Parameters
+    ----------
+    recorded : Recorded
+    date_order : {"dmy", "mdy", "ymd"} or None
+        Settles dates like 03/04/2020.
+
+    Returns
+    -------
+    driver : Series
+        Indexed by year.
+    notes : list of str
+        A sentence for each thing that was done on the way.
+
+    Raises
+    ------
+    ModelError
+        If one time has two figures.
+    """
     notes: list[str] = []
     rows = _rows(recorded, date_order, notes).dropna(subset=["amount", "year"])
     rows = rows.fillna(-1).drop_duplicates()
@@ -94,7 +198,8 @@ def yearly_driver(recorded: Recorded, date_order: str | None) -> tuple[pd.Series
 
 def _rows(recorded: Recorded, date_order: str | None, notes: list[str]) -> pd.DataFrame:
     """Each row's amount, year, month from year 0, and day from 1970 (0 if not given)."""
-    values, times = recorded.values, list(recorded.times)
+    values = recorded.values
+    times = list(recorded.times)
     amounts, flags = flagged_numbers(values, f"column {values.name!r}")
     if flags:
         notes.append(describe_flags(flags))
@@ -121,6 +226,7 @@ def _refuse_yearly_rows_among_others(rows: pd.DataFrame, recorded: Recorded) -> 
 def _refuse_two_figures_for_one_time(
     rows: pd.DataFrame, recorded: Recorded, what: str, other_advice: str
 ) -> None:
+    """Refuse them, and name the option that would tell them apart."""
     clash = rows.duplicated(MOMENT)
     if not clash.any():
         return
@@ -140,6 +246,7 @@ def _refuse_two_figures_for_one_time(
 
 
 def _moments(times: list[pd.Series], date_order: str | None) -> tuple[np.ndarray, ...]:
+    """Each row's year, month from year 0, and day from 1970."""
     what = f"column {times[0].name!r}"
     dates = to_dates(times[0], what, date_order)
     if dates is None:
@@ -163,13 +270,13 @@ def _months_into_year(column: pd.Series) -> np.ndarray:
     codes, texts = distinct_texts(column)
     spellings = {str(month): month for month in range(1, 13)}
     spellings |= {name: month for month, name in enumerate(MONTH_NAMES.split(), 1)}
-    keys = [
-        text.casefold().removesuffix(".0").strip("q第四半期月 ").lstrip("0")[:3] for text in texts
-    ]
-    found = [
-        np.nan if is_blank(text) or text.casefold() in WHOLE_YEAR else spellings.get(key, 0)
-        for text, key in zip(texts, keys)
-    ]
+    found = []
+    for text in texts:
+        if is_blank(text) or text.casefold() in WHOLE_YEAR:
+            found.append(np.nan)
+        else:
+            bare = text.casefold().removesuffix(".0").strip("q第四半期月 ").lstrip("0")
+            found.append(spellings.get(bare[:3], 0))
     numbers = np.array(found, dtype=float)[codes]
     if (numbers == 0).any():
         option = where_option(column.name, texts[codes[np.argmax(numbers == 0)]])
@@ -189,11 +296,12 @@ def _final_zeros(rows: pd.DataFrame) -> pd.Series:
     return zero & (ordered.is_monotonic_increasing and not zero.all())
 
 
-def _spacing(rows: pd.DataFrame) -> tuple[str, int]:
+def _spacing(rows: pd.DataFrame) -> Spacing:
     """How often the series was recorded, and so how many rows make a year."""
     if len(rows) < 2:
         return BY_MONTHS[12]
-    months, days = (pd.Series(np.diff(np.sort(rows[unit]))).mode()[0] for unit in ("month", "day"))
+    months = _usual_step(rows["month"])
+    days = _usual_step(rows["day"])
     found = BY_MONTHS.get(months) if months else BY_DAYS.get(days)
     if found is None:
         gap = f"{months:.0f} months" if months else f"{days:.0f} days"
@@ -201,3 +309,8 @@ def _spacing(rows: pd.DataFrame) -> tuple[str, int]:
             f"Most rows are {gap} apart. Give a row for each day, week, month, quarter or year."
         )
     return found
+
+
+def _usual_step(times: pd.Series) -> int:
+    """The commonest difference between one time and the next."""
+    return times.sort_values().diff().mode()[0]

@@ -15,12 +15,14 @@ COLUMNS = {"id": "id", "time": "date", "condition": "rating", "order": [1, 2, 3]
 PAIRS = {"id": None, "time": None, "condition": None, "before": "a", "after": "b", "gap": "gap"}
 
 
-def inspections(table, **options):
+def read(table, **options):
     return read_inspections(table, Layout(**COLUMNS | options))
 
 
-def histories(seen):
-    rows = zip(seen.facility, seen.years, seen.condition + 1, seen.exact)
+def histories(inspections):
+    rows = zip(
+        inspections.history, inspections.years, inspections.condition + 1, inspections.as_new
+    )
     found = {}
     for facility, years, condition, exact in rows:
         found.setdefault(facility, []).append((years, "new" if exact else condition))
@@ -33,37 +35,40 @@ def test_a_history_starts_when_the_facility_was_built_or_rebuilt():
         *[("b", None, 2000, 1), ("c", 2000, 2000, 1), ("d", 2003, 2000, 3), ("e", 0, 2000, 2)],
     ]
     table = pd.DataFrame(rows, columns=["id", "built", "date", "rating"])
-    seen = inspections(table, built="built", missing=0)
-    assert histories(seen) == [
+    inspections = read(table, built="built", missing=0)
+    assert histories(inspections) == [
         [(1980, "new"), (2000, 2), (2005, 3)],
         [(2008, "new"), (2010, 1)],
         *([(2000, condition)] for condition in (1, 1, 3, 2)),
     ]
-    assert seen.rows.tolist() == [0, 0, 1, 2, 2, 3, 4, 5, 6]
-    assert seen.left_out["first"].to_dict() == {
+    assert inspections.rows.tolist() == [0, 0, 1, 2, 2, 3, 4, 5, 6]
+    assert inspections.left_out["first"].to_dict() == {
         "the time built, which is after the inspection": "row 6",
         "no age or time built, and no other inspection": "row 4",
         "inspected only when new": "row 5",
         "the facility's only usable inspection": "row 6",
     }
-    assert seen.to_frame()["id"].tolist()[2:6] == ["a #1", "a #2", "a #2", "b"]
+    assert inspections.to_frame()["id"].tolist()[2:6] == ["a #1", "a #2", "a #2", "b"]
 
 
 def test_a_year_built_may_stand_beside_formatted_dates_but_an_age_may_not():
     table = pd.DataFrame({"id": ["a"], "built": [1990], "date": [111], "rating": [2]})
-    seen = inspections(table, built="built", date_format="%m%y")
-    assert histories(seen) == [[(1990, "new"), (2011, 2)]]
+    inspections = read(table, built="built", date_format="%m%y")
+    assert histories(inspections) == [[(1990, "new"), (2011, 2)]]
     with pytest.raises(ModelError, match="row 1: '35' is not on the same clock"):
-        inspections(table.assign(built=35, date=2011), built="built")
+        read(table.assign(built=35, date=2011), built="built")
 
 
 def test_a_pair_is_a_history_of_two():
     table = pd.DataFrame({"a": [1, 2, 1, None], "b": [2, 1, 1, 2], "gap": [18, 6, 0, 12]})
-    seen = inspections(table, **PAIRS, time_unit="months")
-    assert histories(seen) == [[(0, 1), (1.5, 2)], [(0, 2), (0.5, 1)]]
-    assert seen.left_out["count"].to_dict() == {"no gap, or a gap of 0": 1, "no rating before": 1}
+    inspections = read(table, **PAIRS, time_unit="months")
+    assert histories(inspections) == [[(0, 1), (1.5, 2)], [(0, 2), (0.5, 1)]]
+    assert inspections.left_out["count"].to_dict() == {
+        "no gap, or a gap of 0": 1,
+        "no rating before": 1,
+    }
     with pytest.raises(ModelError, match="row 1: '-1' is negative"):
-        inspections(table.assign(gap=-1), **PAIRS)
+        read(table.assign(gap=-1), **PAIRS)
 
 
 @pytest.mark.parametrize(
@@ -80,21 +85,21 @@ def test_a_pair_is_a_history_of_two():
     ],
 )
 def test_several_readings_on_one_visit(readings, options, conditions):
-    seen = inspections(pd.DataFrame({"id": "a", "date": 2020, "rating": readings}), **options)
-    assert (seen.condition + 1).tolist() == conditions
-    assert seen.left_out["count"].sum() == len(readings)  # the one kept has no pair
+    inspections = read(pd.DataFrame({"id": "a", "date": 2020, "rating": readings}), **options)
+    assert (inspections.condition + 1).tolist() == conditions
+    assert inspections.left_out["count"].sum() == len(readings)  # the one kept has no pair
 
 
 def test_order_may_merge_columns_of_ticks():
     table = pd.DataFrame(np.eye(3, dtype=int), columns=list("abc")).assign(id=[1, 2, 3], date=2020)
-    seen = inspections(table, condition=list("abc"), order=["I", ["II", "III"]])
-    assert (seen.scale.names, seen.condition.tolist()) == (("I", "II+III"), [0, 1, 1])
+    inspections = read(table, condition=list("abc"), order=["I", ["II", "III"]])
+    assert (inspections.scale.names, inspections.condition.tolist()) == (("I", "II+III"), [0, 1, 1])
 
 
 def test_flags_on_scores_are_counted():
     table = pd.DataFrame({"id": [1, 2], "date": 2020, "rating": ["85 e", "60"]})
-    seen = inspections(table, bands=[80], order=None)
-    assert seen.condition.tolist() == [0, 1] and "1 'e'" in seen.notes[0]
+    inspections = read(table, bands=[80], order=None)
+    assert inspections.condition.tolist() == [0, 1] and "1 'e'" in inspections.notes[0]
 
 
 ROUTES = {
@@ -113,10 +118,10 @@ ROUTES = {
 def test_a_time_that_cannot_be_an_inspections_is_refused_by_every_route(route, stray):
     days = [date(year, 1, 1) for year in range(2010, 2016)]
     table = pd.DataFrame({"id": "a", "date": [ROUTES[route](day) for day in days], "rating": 1})
-    assert inspections(table).years.tolist() == list(range(2010, 2016))
+    assert read(table).years.tolist() == list(range(2010, 2016))
     days[2] = stray
     with pytest.raises(ModelError, match="'date', row 3: "):
-        inspections(table.assign(date=[ROUTES[route](day) for day in days]))
+        read(table.assign(date=[ROUTES[route](day) for day in days]))
 
 
 @pytest.mark.parametrize(
@@ -131,7 +136,7 @@ def test_a_time_that_cannot_be_an_inspections_is_refused_by_every_route(route, s
 )
 def test_a_stated_date_format(cells, form, years):
     table = pd.DataFrame({"id": "a", "date": cells, "rating": 1})
-    assert inspections(table, date_format=form).years.tolist() == years
+    assert read(table, date_format=form).years.tolist() == years
 
 
 @pytest.mark.parametrize(
@@ -153,7 +158,7 @@ def test_a_stated_date_format(cells, form, years):
 def test_options_that_do_not_fit_are_refused(options, message):
     table = pd.DataFrame({"id": ["a"], "date": 2010, "day": "2010-01-01", "rating": 1})
     with pytest.raises(ModelError, match=message):
-        inspections(table, **options)
+        read(table, **options)
 
 
 @pytest.mark.parametrize(
@@ -169,5 +174,5 @@ def test_months_taken_for_years_and_years_shown_as_dates_are_implausible(times, 
 def test_a_tuple_may_be_the_label_of_one_column():
     labels = pd.MultiIndex.from_product([["deck"], ["id", "date", "rating"]])
     table = pd.DataFrame([["a", 2010, 1], ["a", 2012, 2]], columns=labels)
-    seen = inspections(table, **dict(zip(["id", "time", "condition"], labels)))
-    assert histories(seen) == [[(2010, 1), (2012, 2)]]
+    inspections = read(table, **dict(zip(["id", "time", "condition"], labels)))
+    assert histories(inspections) == [[(2010, 1), (2012, 2)]]

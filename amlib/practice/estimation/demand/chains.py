@@ -2,7 +2,6 @@
 
 from dataclasses import dataclass
 from functools import cache
-from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -14,7 +13,19 @@ NODES = 64  # of the quadrature within one state
 
 @dataclass(frozen=True)
 class Counts:
-    """States that hold equal shares of the years, and the moves seen between them."""
+    """States that hold equal shares of the years, and the moves seen between them.
+
+    Attributes
+    ----------
+    edges : ndarray, shape (M − 1,)
+        The demand between one state and the next.
+    levels : ndarray, shape (M,)
+        The mean demand in each state.
+    moves : ndarray, shape (M, M)
+        How many went from each state (rows) to each (columns).
+    monotone : bool
+        Whether π is held to assumption (14).
+    """
 
     edges: np.ndarray
     levels: np.ndarray
@@ -22,21 +33,44 @@ class Counts:
     monotone: bool
 
     def economy(self) -> np.ndarray:
-        """π as the share of each state's moves."""
+        """Estimate π as the share of each state's moves.
+
+        Returns
+        -------
+        ndarray, shape (M, M)
+        """
         return self._constrained(self.moves / self.moves.sum(axis=1, keepdims=True))
 
     def draw(self, rng: np.random.Generator) -> np.ndarray:
-        """Dirichlet rows. One more move, spread over each row, keeps unseen moves possible."""
+        """Draw π with Dirichlet rows. One more move in each row keeps unseen moves possible.
+
+        Parameters
+        ----------
+        rng : Generator
+
+        Returns
+        -------
+        ndarray, shape (M, M)
+        """
         rows = [rng.dirichlet(row + 1 / len(row)) for row in self.moves]
         return self._constrained(np.array(rows))
 
     def _constrained(self, economy: np.ndarray) -> np.ndarray:
+        """This π, or the nearest under (14) if that is imposed."""
         return nearest_monotone(economy, self.moves.sum(axis=1)) if self.monotone else economy
 
 
 @dataclass(frozen=True)
 class Autoregression:
-    """x′ = mean + ρ(x − mean) + σε, cut into states that are equally likely in the long run."""
+    """x′ = mean + ρ(x − mean) + σε, cut into states that are equally likely in the long run.
+
+    Attributes
+    ----------
+    states : int
+        M.
+    mean, persistence, shock : float
+        The mean, ρ and σ. The mean and σ are in the unit of demand.
+    """
 
     states: int
     mean: float
@@ -59,11 +93,26 @@ class Autoregression:
         return self.mean + self.deviation * _normal_slices(self.states).means
 
     def economy(self) -> np.ndarray:
-        """π as the chance that x′ falls in each state, averaged over x in the present one."""
+        """Give π: the chance that x′ falls in each state, averaged over x in the present one.
+
+        Returns
+        -------
+        ndarray, shape (M, M)
+        """
         return self.economy_under(0.0, self.persistence, self.shock)
 
     def economy_under(self, drift: float, persistence: float, shock: float) -> np.ndarray:
-        """π between these same states, if x moved with another intercept, ρ and σ."""
+        """Give π between these same states, if x moved by another law.
+
+        Parameters
+        ----------
+        drift, persistence, shock : float
+            Its intercept around the mean, its ρ and its σ.
+
+        Returns
+        -------
+        ndarray, shape (M, M)
+        """
         from scipy.special import ndtr
 
         slices = _normal_slices(self.states)
@@ -73,23 +122,46 @@ class Autoregression:
 
 @dataclass(frozen=True)
 class FittedAutoregression(Autoregression):
-    """An autoregression, with the errors of the regression of x′ on x."""
+    """An autoregression, with the errors of the regression of x′ on x.
 
-    unscaled_covariance: np.ndarray  # of the intercept and ρ
-    freedom: int
+    Attributes
+    ----------
+    unscaled_covariance : ndarray, shape (2, 2)
+        That of the intercept and ρ, over σ².
+    degrees_of_freedom : int
+        Of σ.
+    monotone : bool
+        Whether ρ is held at 0 or above, as assumption (14) needs.
+    """
+
+    unscaled_covariance: np.ndarray
+    degrees_of_freedom: int
     monotone: bool
 
     def draw(self, rng: np.random.Generator) -> np.ndarray:
-        """π on the same states, with the intercept, ρ and σ drawn from the regression's errors."""
-        shock = self.shock * np.sqrt(self.freedom / rng.chisquare(self.freedom))
+        """Draw π on the same states, from the errors of the intercept, ρ and σ.
+
+        Parameters
+        ----------
+        rng : Generator
+
+        Returns
+        -------
+        ndarray, shape (M, M)
+        """
+        shock = self.shock * np.sqrt(
+            self.degrees_of_freedom / rng.chisquare(self.degrees_of_freedom)
+        )
         drift, error = shock * np.linalg.cholesky(self.unscaled_covariance) @ rng.normal(size=2)
         persistence = self.persistence + error
-        return self.economy_under(
-            drift, max(persistence, 0.0) if self.monotone else persistence, shock
-        )
+        if self.monotone:
+            persistence = max(persistence, 0.0)
+        return self.economy_under(drift, persistence, shock)
 
 
 class _Slices(NamedTuple):
+    """The M + 1 ends and the M means of some slices of a distribution."""
+
     cuts: np.ndarray
     means: np.ndarray
     nodes: np.ndarray  # for each slice, the points of a quadrature over it
@@ -109,7 +181,28 @@ def _normal_slices(states: int) -> _Slices:
 
 
 def count_moves(years: np.ndarray, demand: np.ndarray, states: int, monotone: bool) -> Counts:
-    """Sort the years into states and count the moves from one year to the next."""
+    """Sort the years into states, and count the moves from one year to the next.
+
+    Parameters
+    ----------
+    years : ndarray of int, shape (years,)
+        No move is counted across a gap.
+    demand : ndarray, shape (years,)
+        With any trend removed.
+    states : int
+        M.
+    monotone : bool
+        Whether to impose assumption (14).
+
+    Returns
+    -------
+    Counts
+
+    Raises
+    ------
+    ModelError
+        If no move out of some state was seen.
+    """
     distinct = np.unique(demand)
     if len(distinct) == states:
         edges = (distinct[1:] + distinct[:-1]) / 2
@@ -136,15 +229,39 @@ def fit_autoregression(
     regressor: np.ndarray | None,
     known: tuple[float, float, float] | None = None,
 ) -> FittedAutoregression:
-    """Fit the autoregression by least squares, unless its mean, ρ and σ are `known`.
+    """Fit the autoregression by least squares.
 
-    `regressor` is that of a trend which was removed. It is 0 in the last year, so the
-    intercept's error includes that of the trend.
+    Parameters
+    ----------
+    years : ndarray of int, shape (years,)
+        No move is counted across a gap.
+    demand : ndarray, shape (years,)
+        With any trend removed.
+    states : int
+        M.
+    monotone : bool
+        Whether to hold ρ at 0 or above.
+    regressor : ndarray, shape (years,), or None
+        That of the trend which was removed. It is 0 in the last year, so the intercept's error
+        includes that of the trend.
+    known : tuple of float, optional
+        The mean, ρ and σ from a fit to a driver, to use in place of those found here.
+
+    Returns
+    -------
+    FittedAutoregression
+
+    Raises
+    ------
+    ModelError
+        If demand hardly varies, or does not return to a mean.
     """
     mean = demand.mean()
     follows = np.diff(years) == 1
-    before, after = demand[:-1][follows] - mean, demand[1:][follows] - mean
-    design, sizes = [np.ones(len(before)), before], [1, demand.std()]
+    before = demand[:-1][follows] - mean
+    after = demand[1:][follows] - mean
+    design = [np.ones(len(before)), before]
+    sizes = [1, demand.std()]
     if regressor is not None:
         design.append(regressor[1:][follows])
         sizes.append(np.ptp(regressor))
@@ -153,38 +270,61 @@ def fit_autoregression(
     persistence = before @ after / (before @ before)
     if monotone:
         persistence = max(persistence, 0.0)
-    freedom = len(before) - len(design)
-    shock = np.sqrt(np.sum((after - persistence * before) ** 2) / freedom)
+    degrees_of_freedom = len(before) - len(design)
+    shock = np.sqrt(np.sum((after - persistence * before) ** 2) / degrees_of_freedom)
     mean, persistence, shock = map(float, known or (mean, persistence, shock))
     if abs(persistence) >= 1 - 1e-9:
-        remedy = "Choose --trend linear or exponential, a --driver that demand follows,"
-        if regressor is not None:
+        if regressor is None:
+            remedy = "Choose --trend linear or exponential, a --driver that demand follows,"
+        else:
             remedy = "It moves away from the trend that was removed. Choose fewer, later years,"
         raise ModelError(
             f"Demand does not return to a mean (ρ = {persistence:.3f}), so an autoregression has "
             f"no long-run states. {remedy} or the method 'counts'."
         )
     covariance = np.linalg.inv(np.inner(design, design))[:2, :2]
-    return FittedAutoregression(states, mean, persistence, shock, covariance, freedom, monotone)
+    return FittedAutoregression(
+        states, mean, persistence, shock, covariance, degrees_of_freedom, monotone
+    )
 
 
 def nearest_monotone(economy: np.ndarray, weights: np.ndarray) -> np.ndarray:
-    """The π under condition (14) whose tail sums are nearest, in least squares weighted by row.
+    """Find the π under assumption (14) whose tail sums are nearest, in least squares.
 
     Each column of tail sums is made to rise by isotonic regression. That keeps the order
     between columns, so their differences are still probabilities.
+
+    Parameters
+    ----------
+    economy : ndarray, shape (M, M)
+    weights : ndarray, shape (M,)
+        Of the rows.
+
+    Returns
+    -------
+    ndarray, shape (M, M)
     """
     from scipy.optimize import isotonic_regression
 
     rising = [isotonic_regression(tail, weights=weights).x for tail in _tail_sums(economy).T]
-    columns = [a - b for a, b in pairwise([*rising, np.zeros(len(economy))])]
-    return np.maximum(np.array(columns).T, 0)
+    tails = np.array([*rising, np.zeros(len(economy))]).T
+    return np.maximum(tails[:, :-1] - tails[:, 1:], 0)
 
 
 def is_monotone(economy: np.ndarray) -> bool:
-    """Whether π meets condition (14)."""
+    """Check assumption (14): higher demand now never makes high demand rarer.
+
+    Parameters
+    ----------
+    economy : ndarray, shape (M, M)
+
+    Returns
+    -------
+    bool
+    """
     return bool((np.diff(_tail_sums(economy), axis=0) > -1e-12).all())
 
 
 def _tail_sums(economy: np.ndarray) -> np.ndarray:
+    """M×M: from each state, the chance of each state or a higher one."""
     return economy[:, ::-1].cumsum(axis=1)[:, ::-1]

@@ -18,19 +18,34 @@ DRIVER_CHANCE = 0.04
 
 
 def contradictions(yearly: pd.Series, trend: Trend, name: str, remedy: str) -> list[str]:
-    """A warning if one year breaks the series, and one if the last years leave the `trend`.
+    """Set a fit against its series.
 
-    `name` is what the trend is called, and `remedy` what else than a shorter series may help.
+    Parameters
+    ----------
+    yearly : Series
+        Demand by year.
+    trend : Trend
+    name : str
+        What the trend is called in a message.
+    remedy : str
+        What else than a shorter series may help.
+
+    Returns
+    -------
+    list of str
+        A warning if one year breaks the series, and one if the last years leave the trend.
     """
-    years, adjusted = yearly.index.to_numpy(), trend.removed(yearly.to_numpy())
+    years = yearly.index.to_numpy()
+    adjusted = trend.removed(yearly.to_numpy())
     found = [_break(yearly, adjusted)]
     if _has_left(years, adjusted - trend.centre, abs(trend.centre)):
         gap = adjusted[-1] - trend.centre
         size = f"{abs(gap / trend.centre):.0%}" if trend.centre > 0 else format_number(abs(gap))
+        side = "above" if gap > 0 else "below"
         found.append(
             f"Recent demand lies far from {name}: it was "
             f"{format_number(yearly.iloc[-1])} in {years[-1]}, {size} "
-            f"{'above' if gap > 0 else 'below'} the {format_number(trend.centre)} on which the "
+            f"{side} the {format_number(trend.centre)} on which the "
             "states are centred. That path does not fit the last years, yet the model will expect "
             "demand to return to it. If the change is lasting, fit only the years since it began. "
             f"{remedy}".strip()
@@ -39,7 +54,7 @@ def contradictions(yearly: pd.Series, trend: Trend, name: str, remedy: str) -> l
 
 
 def _break(yearly: pd.Series, adjusted: np.ndarray) -> str:
-    """Test the largest yearly change against the spread of the others."""
+    """A warning if the largest yearly change is far beyond the spread of the others; or ""."""
     from scipy.special import stdtrit
 
     ends = np.flatnonzero(np.diff(yearly.index) == 1) + 1
@@ -89,21 +104,39 @@ def _has_left(years: np.ndarray, gaps: np.ndarray, centre: float) -> bool:
 def unrelated_driver(
     years: np.ndarray, demand: np.ndarray, driver: np.ndarray, slope: float, name: str
 ) -> str:
-    """A warning if the yearly changes show no link to the driver, and rule out the fitted one."""
+    """Warn if the yearly changes show no link to the driver, and rule out the fitted one.
+
+    Parameters
+    ----------
+    years : ndarray of int, shape (years,)
+    demand, driver : ndarray, shape (years,)
+        As they were regressed: in logarithms for the relation "log".
+    slope : float
+        As fitted.
+    name : str
+        The driver's, for the message.
+
+    Returns
+    -------
+    str
+        The warning, or "".
+    """
     from scipy.special import stdtrit
 
     follows = np.diff(years) == 1
-    x, y = np.diff(driver)[follows], np.diff(demand)[follows]
+    x = np.diff(driver)[follows]
+    y = np.diff(demand)[follows]
     if np.ptp(x) <= 1e-9 * np.abs(x).max():  # A straight line has no changes to compare.
         return ""
-    x, y = x - x.mean(), y - y.mean()
+    x = x - x.mean()
+    y = y - y.mean()
     found = x @ y / (x @ x)
-    freedom = len(x) - 2
-    error = np.sqrt(np.sum((y - found * x) ** 2) / freedom / (x @ x))
-    margin = error * stdtrit(freedom, 0.975)
+    degrees_of_freedom = len(x) - 2
+    error = np.sqrt(np.sum((y - found * x) ** 2) / degrees_of_freedom / (x @ x))
+    margin = error * stdtrit(degrees_of_freedom, 0.975)
     sign = np.sign(slope)
     shows_link = sign * found > margin
-    allows_fit = sign * (slope - found) <= error * stdtrit(freedom, 1 - DRIVER_CHANCE)
+    allows_fit = sign * (slope - found) <= error * stdtrit(degrees_of_freedom, 1 - DRIVER_CHANCE)
     if shows_link or allows_fit:
         return ""
     return (

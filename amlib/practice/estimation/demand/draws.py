@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 from scipy import sparse
@@ -15,13 +16,20 @@ from amlib.practice.estimation.demand.model import benefit_at, demand_states
 class DemandDraws:
     """Demand as estimated and as drawn, from `DemandFit.posterior`.
 
-    Levels have a row for each of the T years of the forecast, and one row if there is none.
+    Attributes
+    ----------
+    economy : ndarray, shape (M, M)
+        π, as estimated.
+    levels : ndarray, shape (T, M)
+        The demand in each state, for each of the T years of the forecast. With none, T is 1.
+    drawn_economy : ndarray, shape (draws, M, M)
+    drawn_levels : ndarray, shape (draws, T, M)
     """
 
-    economy: np.ndarray  # M×M
-    levels: np.ndarray  # T×M
-    drawn_economy: np.ndarray  # draws×M×M
-    drawn_levels: np.ndarray  # draws×T×M
+    economy: np.ndarray
+    levels: np.ndarray
+    drawn_economy: np.ndarray
+    drawn_levels: np.ndarray
 
     def __len__(self) -> int:
         return len(self.drawn_economy)
@@ -31,7 +39,17 @@ class DemandDraws:
         return f"DemandDraws({len(self)} draws, {states} states, {periods} period(s))"
 
     def economy_gap(self, model: Model) -> float:
-        """How far the model's π is from the estimate, at most; infinite if the states differ."""
+        """Measure how far a model's π is from the estimate.
+
+        Parameters
+        ----------
+        model : Model
+
+        Returns
+        -------
+        float
+            The largest difference between two chances; infinite if the states differ.
+        """
         try:
             periods = self._periods(model)
         except ModelError:
@@ -40,7 +58,23 @@ class DemandDraws:
         return float(abs(sparse.csr_array(model.economy) - estimate).max())
 
     def changes(self, model: Model) -> Iterator[dict[str, np.ndarray]]:
-        """For each draw, the economy and benefit that replace the model's."""
+        """Give, for each draw, what replaces the model's demand.
+
+        Parameters
+        ----------
+        model : Model
+            One that holds the estimate.
+
+        Returns
+        -------
+        iterator of dict
+            The `economy` and the `benefit`, to pass to `Model.replace`.
+
+        Raises
+        ------
+        ModelError
+            If the model's states or periods are not the fit's.
+        """
         periods = self._periods(model)
         # A forecast that the fit does not hold is the user's own: its rows share the fit's levels.
         rows = np.minimum(np.arange(periods), len(self.levels) - 1)
@@ -50,20 +84,20 @@ class DemandDraws:
         for period, row in enumerate(rows):
             if np.ptp(self.levels[row]) > 0:  # else demand has vanished: use the last prices seen
                 known = period
-            earned[:, period] = benefit_at(
-                self.drawn_levels[:, row], self.levels[rows[known]], benefit[known]
-            )
+            earns = partial(benefit_at, levels=self.levels[rows[known]], benefit=benefit[known])
+            earned[:, period] = earns(self.drawn_levels[:, row])
             if known != period:
-                now = benefit_at(self.levels[row], self.levels[rows[known]], benefit[known])
-                earned[:, period] += benefit[period] - now
+                earned[:, period] += benefit[period] - earns(self.levels[row])
         return (
             {"economy": _by_period(economy, periods), "benefit": each.reshape(model.benefit.shape)}
             for economy, each in zip(self.drawn_economy, earned)
         )
 
     def _periods(self, model: Model) -> int:
+        """The number of periods in the model's forecast. A model that does not suit is refused."""
         years, states = self.levels.shape
-        if (found := demand_states(model)) != states:
+        found = demand_states(model)
+        if found != states:
             raise ModelError(
                 f"The fit has {states} states of demand, but the model has {found}. "
                 "Put the fit into the model first: fit.apply_to(model, benefit_per_unit)."

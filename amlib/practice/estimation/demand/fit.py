@@ -20,6 +20,7 @@ from amlib.practice.estimation.demand.result import DemandFit
 from amlib.practice.estimation.demand.trend import Trend, check_for_trend, time_trend
 from amlib.practice.estimation.summary import format_number
 from amlib.practice.records.series import read_series
+from amlib.practice.records.yearly import SeriesLayout
 
 MIN_MOVES = 8
 MAX_STATES = 50
@@ -94,6 +95,18 @@ def fit_demand(
     Returns
     -------
     DemandFit
+        π, the demand in each state, and any forecast.
+
+    Raises
+    ------
+    ModelError
+        If the options do not suit each other or the table, the series has under 8 yearly moves,
+        or it has a trend and `trend` is not given.
+
+    Warns
+    -----
+    ModelWarning
+        If the series contradicts the fit, or is too short for its states.
 
     Examples
     --------
@@ -114,8 +127,7 @@ def fit_demand(
     _check_choice("method", method, ("autoregression", "counts"))
     _check_choice("per_year", per_year, ("sum", "mean"))
     _check_path(trend, driver is not None, relation, growth, horizon)
-    read = read_series(
-        series,
+    layout = SeriesLayout(
         demand=demand,
         time=time,
         per_year=per_year,
@@ -126,8 +138,9 @@ def fit_demand(
         driver=driver,
         add_parts=sum,
     )
-    yearly, drivers, notes = read.demand, read.driver, read.notes
-    years, amounts = yearly.index.to_numpy(), yearly.to_numpy()
+    yearly, drivers, notes = read_series(series, layout)
+    years = yearly.index.to_numpy()
+    amounts = yearly.to_numpy()
     moves = int(np.sum(np.diff(years) == 1))
     if moves < MIN_MOVES:
         raise ModelError(
@@ -136,41 +149,43 @@ def fit_demand(
             f"{' '.join(notes)}".strip()
         )
 
-    driven, path_name = None, "its trend"
+    driver_fit = None
+    path_name = "its trend"
     if drivers is not None:
         path_name = f"its relation to {drivers.name!r}"
         _require_swings(amounts, amounts, "")
-        driven = fit_driver(yearly, drivers, relation or "linear", monotone, notes)
-    path = driven.trend if driven else time_trend(yearly, trend)
+        driver_fit = fit_driver(yearly, drivers, relation or "linear", monotone, notes)
+    path = driver_fit.trend if driver_fit else time_trend(yearly, trend)
     adjusted = path.removed(amounts)
     _require_swings(adjusted, amounts, "" if path.regressor is None else f" around {path_name}")
     if path.regressor is None:
         path_name = "its mean"
         check_for_trend(yearly, notes, chosen=trend is not None)
-    elif not driven:
+    elif not driver_fit:
+        ending = ": the model assumes that the trend stops there." if growth is None else "."
         notes.append(
             f"The {trend} trend was removed. Levels stand around its value in {years[-1]}, "
-            f"{format_number(path.centre)}"
-            + (": the model assumes that the trend stops there." if growth is None else ".")
+            f"{format_number(path.centre)}{ending}"
         )
-    outlook = driven.outlook if driven else STANDING_STILL
+    outlook = driver_fit.outlook if driver_fit else STANDING_STILL
     if growth is not None:
         outlook = stated_growth(growth, horizon, notes)
 
     chain: Counts | FittedAutoregression
     if method == "counts":
         chain = count_moves(years, adjusted, states, monotone)
-        notes.append(f"π was counted from {moves:,} moves{', under (14)' * bool(monotone)}.")
+        ending = ", under (14)." if monotone else "."
+        notes.append(f"π was counted from {moves:,} moves{ending}")
     else:
-        known = driven.swings if driven else None
+        known = driver_fit.swings if driver_fit else None
         chain = fit_autoregression(years, adjusted, states, monotone, path.regressor, known)
         notes.append(
             f"π comes from an autoregression with ρ = {chain.persistence:.3f} "
             f"and yearly shocks of σ = {format_number(chain.shock)}."
         )
-    _warn_of_weak_states(chain, amounts, path, driven is not None)
+    _warn_of_weak_states(chain, amounts, path, driver_fit is not None)
     remedy = ""
-    if not driven and growth is None:
+    if not driver_fit and growth is None:
         remedy = "Or give a --driver that explains it, or --growth to let demand go on changing."
     for doubt in contradictions(yearly, path, path_name, remedy):
         notes.append(doubt)
@@ -180,7 +195,7 @@ def fit_demand(
     history = pd.DataFrame(columns, index=yearly.index)
     if drivers is not None:
         history["driver"] = drivers
-    table = driven.relation if driven else None
+    table = driver_fit.relation if driver_fit else None
     return DemandFit(
         chain.economy(), chain.levels, history, tuple(notes), table, chain, path, outlook
     )
@@ -209,6 +224,7 @@ def _check_path(trend: Any, driven: bool, relation: Any, growth: Any, horizon: A
 
 
 def _check_choice(what: str, value: Any, choices: tuple[str, ...]) -> None:
+    """Refuse a value that is not one of the choices."""
     if value not in choices:
         raise ModelError(
             f"{what} is {value!r}. It must be one of {', '.join(map(repr, choices))}."
@@ -217,6 +233,7 @@ def _check_choice(what: str, value: Any, choices: tuple[str, ...]) -> None:
 
 
 def _require_swings(adjusted: np.ndarray, amounts: np.ndarray, around: str) -> None:
+    """Refuse a series in which `adjusted` is constant, against the size of `amounts`."""
     if np.ptp(adjusted) <= 1e-9 * np.abs(amounts).max():
         raise ModelError(
             f"Demand does not vary{around}, so there is one economic state. "
@@ -227,11 +244,14 @@ def _require_swings(adjusted: np.ndarray, amounts: np.ndarray, around: str) -> N
 def _warn_of_weak_states(
     chain: Counts | FittedAutoregression, amounts: np.ndarray, path: Trend, driven: bool
 ) -> None:
-    if isinstance(chain, Counts) and (fewest := chain.moves.sum(axis=1).min()) < MOVES_A_STATE:
-        warn(
-            f"A row of π rests on only {fewest:.0f} move(s), so its zeros and ones mean little. "
-            "Choose fewer states, or the method 'autoregression'."
-        )
+    """Warn of a row of π from few moves, and of a level below 0."""
+    if isinstance(chain, Counts):
+        fewest = chain.moves.sum(axis=1).min()
+        if fewest < MOVES_A_STATE:
+            warn(
+                f"A row of π rests on only {fewest:.0f} move(s), so its zeros and ones mean "
+                "little. Choose fewer states, or the method 'autoregression'."
+            )
     if chain.levels[0] < 0 <= amounts.min():
         remedies = ["fewer states"] if len(chain.levels) > 2 else []
         if not path.proportional and amounts.min() > 0:

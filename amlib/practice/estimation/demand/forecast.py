@@ -21,13 +21,32 @@ MAX_GROWTH = 0.25
 
 @dataclass(frozen=True)
 class Outlook:
-    """For the last year of demand and each one after it, what moves the levels."""
+    """For the last year of demand and each one after it, what moves the levels.
 
-    change: np.ndarray  # of the trend's regressor
-    factor: np.ndarray  # from stated growth
+    Attributes
+    ----------
+    change : ndarray, shape (T,)
+        Of the trend's regressor, since the last year of demand.
+    factor : ndarray, shape (T,)
+        From stated growth.
+    """
+
+    change: np.ndarray
+    factor: np.ndarray
 
     def levels(self, now: np.ndarray, trend: Trend) -> np.ndarray:
-        """T×M: the levels in each year, from those of the last year of demand."""
+        """Give the levels in each year of the forecast.
+
+        Parameters
+        ----------
+        now : ndarray, shape (M,)
+            The levels in the last year of demand.
+        trend : Trend
+
+        Returns
+        -------
+        ndarray, shape (T, M)
+        """
         return trend.moved(now, self.change[:, None]) * self.factor[:, None]
 
 
@@ -36,24 +55,56 @@ STANDING_STILL = Outlook(np.zeros(1), np.ones(1))
 
 @dataclass(frozen=True)
 class DriverFit:
-    """Demand on a driver, with errors that follow an autoregression."""
+    """Demand on a driver, with errors that follow an autoregression.
+
+    Attributes
+    ----------
+    trend : Trend
+        The relation to the driver.
+    outlook : Outlook
+        From the driver's forecast.
+    swings : tuple of float
+        The mean, ρ and σ of demand around the relation, in the unit of demand.
+    relation : DataFrame
+        As `DemandFit.relation`.
+    """
 
     trend: Trend
     outlook: Outlook
-    swings: tuple[float, float, float]  # their mean, ρ and σ, in units of demand
+    swings: tuple[float, float, float]
     relation: pd.DataFrame
 
 
 def stated_growth(growth: Any, horizon: Any, notes: list[str]) -> Outlook:
-    """Every level changes by the same share each year, for `horizon` years."""
+    """Let every level change by the same share each year.
+
+    Parameters
+    ----------
+    growth : float
+        The share: -0.01 for a decline of 1% a year.
+    horizon : int or None
+        For how many years. The default is `HORIZON`.
+    notes : list of str
+        A sentence is added to it.
+
+    Returns
+    -------
+    Outlook
+
+    Raises
+    ------
+    ModelError
+        If either is out of its range.
+    """
     if not isinstance(growth, Real) or not abs(float(growth)) <= MAX_GROWTH:
         raise ModelError(
             f"growth is {growth!r}. Give a share a year between -{MAX_GROWTH} and {MAX_GROWTH}: "
             "for a decline of 1% a year, --growth -1% (in Python, growth=-0.01)."
         )
     years = whole_number("horizon", HORIZON if horizon is None else horizon, 1, MAX_HORIZON)
+    changes = "shrinks" if growth < 0 else "grows"
     notes.append(
-        f"As stated, demand then {'shrinks' if growth < 0 else 'grows'} by "
+        f"As stated, demand then {changes} by "
         f"{100 * abs(float(growth)):g}% a year for {years} year(s), and stays there."
     )
     return Outlook(np.zeros(years + 1), (1 + float(growth)) ** np.arange(years + 1))
@@ -62,10 +113,40 @@ def stated_growth(growth: Any, horizon: Any, notes: list[str]) -> Outlook:
 def fit_driver(
     yearly: pd.Series, driver: pd.Series, relation: str, monotone: bool, notes: list[str]
 ) -> DriverFit:
-    """Exact maximum likelihood. `driver` has every year of demand; later ones are its forecast."""
-    years, last, name = yearly.index.to_numpy(), yearly.index[-1], repr(driver.name)
+    """Regress demand on a driver, by exact maximum likelihood.
+
+    Parameters
+    ----------
+    yearly : Series
+        Demand by year.
+    driver : Series
+        It has every year of demand. Later years are its forecast.
+    relation : {"linear", "log"}
+    monotone : bool
+        Whether to hold ρ at 0 or above.
+    notes : list of str
+        Sentences on the fit are added to it.
+
+    Returns
+    -------
+    DriverFit
+
+    Raises
+    ------
+    ModelError
+        If the driver does not vary, or a logarithm is needed of a value that has none.
+
+    Warns
+    -----
+    ModelWarning
+        If demand may not follow the driver.
+    """
+    years = yearly.index.to_numpy()
+    last = yearly.index[-1]
+    name = repr(driver.name)
     logs = relation == "log"
-    values, driver = yearly.to_numpy(), driver.loc[years[0] :]
+    values = yearly.to_numpy()
+    driver = driver.loc[years[0] :]
     if logs:
         use = "the relation 'log'", "the relation 'linear'"
         values = logarithm(yearly, "Demand", *use)
@@ -80,29 +161,32 @@ def fit_driver(
 
     regression = Regression(years, values, regressor)
     best = regression.maximum_likelihood(nonnegative=monotone)
-    (centre, slope), shock = best.coefficients, float(best.shock)
+    (centre, slope) = best.coefficients
+    shock = float(best.shock)
     intercept = centre - slope * driver.loc[last]
     if logs:
         centre = np.exp(centre)
         shock *= centre  # a small swing in the logarithm is that share of demand
     low, high = regression.interval(0.95)
+    interval = f"{format_number(low)} to {format_number(high)}"
     table = pd.DataFrame(
         {"intercept": intercept, "slope": slope, "low": low, "high": high},
         index=pd.Index([relation], name="relation"),
     )
-    step, effect = "one unit", format_number(slope)
+    step = "one unit"
+    effect = format_number(slope)
     if logs:
-        step, effect = "1%", f"{effect}%"
+        step = "1%"
+        effect += "%"
     notes.append(
         f"Demand follows {name}: {step} more brings {effect} more demand "
-        f"(95% interval {format_number(low)} to {format_number(high)}). Levels stand around "
+        f"(95% interval {interval}). Levels stand around "
         f"that relation's value in {last}, {format_number(centre)}."
     )
     if low < 0 < high:
         warn(
             f"The series does not show that demand follows {name}: the slope's 95% interval, "
-            f"{format_number(low)} to {format_number(high)}, includes 0. "
-            "A forecast from it may have the wrong sign."
+            f"{interval}, includes 0. A forecast from it may have the wrong sign."
         )
     else:
         doubt = unrelated_driver(years, values, regressor, slope, name)
@@ -123,7 +207,9 @@ def fit_driver(
 
 
 def _driver_outlook(change: pd.Series, name: str, notes: list[str]) -> Outlook:
-    now, end = change.index[0], change.index[-1]
+    """The outlook from the driver's change since the last year of demand, by year."""
+    now = change.index[0]
+    end = change.index[-1]
     if end == now:
         notes.append(
             f"No later row gives {name}, so the model assumes that it stays as in {now}. "

@@ -13,7 +13,35 @@ from amlib.model import Model
 def model_with_demand(
     model: Model, economy: np.ndarray, levels: np.ndarray, per_unit: float | None, base: float
 ) -> Model:
-    """The model with this π, and benefits for T×M `levels`: a forecast if T is over 1."""
+    """Put estimated demand into a model.
+
+    Parameters
+    ----------
+    model : Model
+    economy : ndarray, shape (M, M)
+        π.
+    levels : ndarray, shape (T, M)
+        The demand in each state, by year. It is a forecast if T is over 1.
+    per_unit : float or None
+        The yearly benefit of one unit of demand. If None, the model's own benefits are taken as
+        what the first year's levels earn.
+    base : float
+        Added to `per_unit` × level, in the model's money.
+
+    Returns
+    -------
+    Model
+
+    Raises
+    ------
+    ModelError
+        If the model has other states, or benefits that `per_unit` cannot replace.
+
+    Warns
+    -----
+    ModelWarning
+        If the model lists its best economic state first.
+    """
     require_type(model, Model, "apply_to", "For a file, pass amlib.load_model(path).")
     states = demand_states(model)
     if states != len(economy):
@@ -46,7 +74,23 @@ def model_with_demand(
 
 
 def demand_states(model: Model) -> int:
-    """M, for a plain model or one from `with_forecast`. Other compound states are refused."""
+    """Count a model's states of demand.
+
+    Parameters
+    ----------
+    model : Model
+        A plain one, or one from `with_forecast`.
+
+    Returns
+    -------
+    int
+        M.
+
+    Raises
+    ------
+    NotApplicableError
+        If its economic states are compound in another way.
+    """
     names = model.economy_names
     if not isinstance(names, pd.MultiIndex):
         return model.shape[0]
@@ -61,9 +105,21 @@ def demand_states(model: Model) -> int:
 
 
 def benefit_at(wanted: np.ndarray, levels: np.ndarray, benefit: np.ndarray) -> np.ndarray:
-    """What other levels earn: straight between the known ones, and straight on past the ends.
+    """Give what other levels earn: straight between the known ones, and on past the ends.
 
-    `benefit` is M or M×K; in the second case the result gains a last axis of conditions.
+    Parameters
+    ----------
+    wanted : ndarray
+        Levels of demand, in any shape.
+    levels : ndarray, shape (M,)
+        The known levels.
+    benefit : ndarray, shape (M,) or (M, K)
+        What they earn.
+
+    Returns
+    -------
+    ndarray
+        Shaped as `wanted`, with a last axis of K conditions if `benefit` has one.
     """
     levels, first = np.unique(levels, return_index=True)
     benefit = benefit[first]
@@ -76,7 +132,9 @@ def benefit_at(wanted: np.ndarray, levels: np.ndarray, benefit: np.ndarray) -> n
 
 def _first_period(model: Model, economy: np.ndarray) -> Model:
     """The model with this π, and without any forecast that it had."""
-    names, states, wear = model.economy_names, len(economy), model.deterioration
+    names = model.economy_names
+    states = len(economy)
+    wear = model.deterioration
     if not isinstance(names, pd.MultiIndex):
         return model.replace(economy=economy)
     words = list(map(str, names.unique("m")))

@@ -30,9 +30,9 @@ class DemandFit(Summarised):
 
     Attributes
     ----------
-    economy : ndarray
-        π, M×M, to pass to `Model`.
-    levels : ndarray
+    economy : ndarray, shape (M, M)
+        π, to pass to `Model`.
+    levels : ndarray, shape (M,)
         The mean demand in each state, lowest first.
     history : DataFrame
         For each complete year: its `demand`, the `trend`, the demand `adjusted` to the last
@@ -70,25 +70,60 @@ class DemandFit(Summarised):
     def apply_to(
         self, model: Model, benefit_per_unit: float | None = None, benefit_base: float = 0
     ) -> Model:
-        """The model with this π, and with the forecast if there is one, in place of its own.
+        """Put this π, and the forecast if there is one, into a model in place of its own.
 
-        Each benefit becomes `benefit_per_unit` × level + `benefit_base`. Without a benefit per
-        unit, the model's own benefits are taken as what `levels` earn.
+        Parameters
+        ----------
+        model : Model
+            It must have M states of demand.
+        benefit_per_unit : float, optional
+            The yearly benefit of one unit of demand, in the model's money. Each benefit becomes
+            `benefit_per_unit` × level + `benefit_base`. Without it, the model's own benefits are
+            taken as what `levels` earn.
+        benefit_base : float
+            In the model's money. It may be negative.
+
+        Returns
+        -------
+        Model
+            A copy. With a forecast of T years, it has T × M economic states.
+
+        Raises
+        ------
+        ModelError
+            If the model has other states, or benefits that a benefit per unit cannot replace.
         """
         levels = self._by_year(self.levels, self._trend)
         return model_with_demand(model, self.economy, levels, benefit_per_unit, benefit_base)
 
     def posterior(self, draws: int, seed: int | None = None) -> DemandDraws:
-        """Draws of the mean, trend, ρ and σ, each cut into states of its own.
+        """Draw the mean, trend, ρ and σ, and cut each draw into states of its own.
 
-        `uncertainty` takes them as `demand`. Given the fit itself, it makes them.
+        Parameters
+        ----------
+        draws : int
+        seed : int, optional
+
+        Returns
+        -------
+        DemandDraws
+            `uncertainty` takes them as `demand`. Given the fit itself, it makes them.
+
+        Raises
+        ------
+        ModelError
+            If the draws would not fit in memory.
         """
-        chain, states, rng = self._chain, len(self.levels), generator(seed)
+        chain = self._chain
+        states = len(self.levels)
+        rng = generator(seed)
         count = draw_count(draws, max(states, len(self._outlook.change)))
-        years, amounts = self.history.index.to_numpy(), self.history["demand"].to_numpy()
+        years = self.history.index.to_numpy()
+        amounts = self.history["demand"].to_numpy()
         drawn = self._trend.regression(years, amounts).posterior(count, rng, chain.monotone)
         adjusted = self.history["adjusted"].to_numpy()
-        economies, levels = [], []
+        economies = []
+        levels = []
         for (mean, *slope), rho, sigma in zip(drawn.coefficients, drawn.persistence, drawn.shock):
             swings = Autoregression(states, mean, rho, sigma)
             if isinstance(chain, Counts):  # keep the counted shape, at the draw's mean and spread
@@ -102,16 +137,36 @@ class DemandFit(Summarised):
         return DemandDraws(self.economy, estimate, np.array(economies), np.array(levels))
 
     def sample(self, draws: int, seed: int | None = None) -> np.ndarray:
-        """Tables π that the series also allows, on the same levels, as a draws×M×M array.
+        """Draw tables π that the series also allows, on the same levels.
 
         These leave out the error of the levels, so intervals from them are too narrow. For
         intervals, pass the fit itself: ``uncertainty(model, demand=fit)``.
+
+        Parameters
+        ----------
+        draws : int
+        seed : int, optional
+
+        Returns
+        -------
+        ndarray, shape (draws, M, M)
+
+        Raises
+        ------
+        ModelError
+            If the draws would not fit in memory.
         """
         rng = generator(seed)
         return np.array([self._chain.draw(rng) for _ in range(draw_count(draws, len(self.levels)))])
 
     def to_frame(self) -> pd.DataFrame:
-        """Each state's level, and its row of π."""
+        """Tabulate the states.
+
+        Returns
+        -------
+        DataFrame, shape (M, 1 + M)
+            Each state's `level` of demand, and its row of π.
+        """
         states = pd.RangeIndex(1, len(self.levels) + 1, name="m")
         frame = pd.DataFrame(self.economy, index=states, columns=[f"to {n}" for n in states])
         frame.insert(0, "level", self.levels)
@@ -127,6 +182,7 @@ class DemandFit(Summarised):
         return 0 if min(self.history["demand"].min(), self.levels[0]) >= 0 else -np.inf
 
     def _summary(self) -> list[str | pd.DataFrame]:
+        """The sentences and tables that the fit prints."""
         years = self.history.index
         table = self.to_frame().map("{:.3f}".format)
         table["level"] = list(map(format_number, self.levels))
@@ -139,7 +195,8 @@ class DemandFit(Summarised):
             f"In {years[-1]} demand was in state {self.history['state'].iloc[-1]}.",
             *self.notes,
         ]
-        if (forecast := self.forecast) is not None:
+        forecast = self.forecast
+        if forecast is not None:
             rows = np.unique(np.linspace(0, len(forecast) - 1, YEARS_SHOWN).round().astype(int))
             parts += [f"Forecast levels. Period 1 is {years[-1]}:", forecast.iloc[rows]]
         return parts

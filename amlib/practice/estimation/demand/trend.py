@@ -18,8 +18,15 @@ TEST_LEVEL = 0.98
 class Trend:
     """centre + slope × regressor, or centre × exp(slope × regressor) if it is `proportional`.
 
-    The regressor is the year or the driver, less its value in the last year of demand. A
-    constant has none.
+    Attributes
+    ----------
+    centre : float
+        The trend's value in the last year of demand, in the unit of demand.
+    slope : float
+        For one unit of the regressor.
+    regressor : ndarray, shape (years,), or None
+        The year or the driver, less its value in that last year. A constant has none.
+    proportional : bool
     """
 
     centre: float
@@ -28,31 +35,100 @@ class Trend:
     proportional: bool = False
 
     def line(self, years: np.ndarray) -> np.ndarray:
-        """The trend's value in each year of the series."""
+        """Give the trend's value in each year of the series.
+
+        Parameters
+        ----------
+        years : ndarray of int, shape (years,)
+
+        Returns
+        -------
+        ndarray, shape (years,)
+        """
         regressor = np.zeros(len(years)) if self.regressor is None else self.regressor
         return self.moved(self.centre, regressor)
 
     def moved(self, demand: np.ndarray | float, change: np.ndarray) -> np.ndarray:
-        """What demand becomes when the regressor changes by this much."""
+        """Give what demand becomes when the regressor changes.
+
+        Parameters
+        ----------
+        demand : float or ndarray
+        change : ndarray
+            Of the regressor. The two are broadcast.
+
+        Returns
+        -------
+        ndarray
+        """
         step = self.slope * change
         return demand * np.exp(step) if self.proportional else demand + step
 
     def removed(self, amounts: np.ndarray) -> np.ndarray:
-        """Each year's demand as it would have been at the trend's last value."""
+        """Give each year's demand as it would have been at the trend's last value.
+
+        Parameters
+        ----------
+        amounts : ndarray, shape (years,)
+
+        Returns
+        -------
+        ndarray, shape (years,)
+        """
         return amounts if self.regressor is None else self.moved(amounts, -self.regressor)
 
     def regression(self, years: np.ndarray, amounts: np.ndarray) -> Regression:
-        """The swings on the regressor: its intercept is the centre, and its slope what is left."""
+        """Regress demand, with the trend removed, on the regressor.
+
+        Parameters
+        ----------
+        years : ndarray of int, shape (years,)
+        amounts : ndarray, shape (years,)
+            Demand as it was.
+
+        Returns
+        -------
+        Regression
+            Its intercept is the centre, and its slope is what the trend left.
+        """
         regressors = [] if self.regressor is None else [self.regressor]
         return Regression(years, self.removed(amounts), *regressors)
 
     def with_slope_error(self, error: float) -> "Trend":
-        """The trend after adding a slope from `regression`, which is in units of demand."""
-        return replace(self, slope=self.slope + error / (self.centre if self.proportional else 1))
+        """Add a slope from `regression` to the trend's own.
+
+        Parameters
+        ----------
+        error : float
+            In the unit of demand, for one unit of the regressor.
+
+        Returns
+        -------
+        Trend
+        """
+        if self.proportional:
+            error /= self.centre
+        return replace(self, slope=self.slope + error)
 
 
 def time_trend(yearly: pd.Series, kind: str | None) -> Trend:
-    """The least-squares line through demand or its logarithm, or else the mean."""
+    """Fit a least-squares line through demand or its logarithm, or else take the mean.
+
+    Parameters
+    ----------
+    yearly : Series
+        Demand by year.
+    kind : {"linear", "exponential", "none"} or None
+
+    Returns
+    -------
+    Trend
+
+    Raises
+    ------
+    ModelError
+        If the trend is exponential, and demand is not always above 0.
+    """
     if kind not in ("linear", "exponential"):
         return Trend(yearly.mean())
     time = (yearly.index - yearly.index[-1]).to_numpy(dtype=float)
@@ -64,22 +140,60 @@ def time_trend(yearly: pd.Series, kind: str | None) -> Trend:
     return Trend(np.exp(log_centre), slope, time, proportional=True)
 
 
-def logarithm(yearly: pd.Series, what: str, user: str, instead: str) -> np.ndarray:
-    """The logarithms, or a refusal that names the year."""
+def logarithm(yearly: pd.Series, what: str, needed_by: str, instead: str) -> np.ndarray:
+    """Take the logarithms of a series.
+
+    Parameters
+    ----------
+    yearly : Series
+        Indexed by year.
+    what, needed_by, instead : str
+        For a refusal: what the series is, the option that needs logarithms, and the other choice.
+
+    Returns
+    -------
+    ndarray, shape (years,)
+
+    Raises
+    ------
+    ModelError
+        If a value is 0 or less. It names the year.
+    """
     if yearly.min() <= 0:
         raise ModelError(
-            f"{what} in {yearly.idxmin()} is {yearly.min():g}, and {user} needs it above 0. "
+            f"{what} in {yearly.idxmin()} is {yearly.min():g}, and {needed_by} needs it above 0. "
             f"Choose {instead}."
         )
     return np.log(yearly.to_numpy())
 
 
 def check_for_trend(yearly: pd.Series, notes: list[str], chosen: bool) -> None:
-    """Refuse a series with a trend, or only warn if the user chose to keep it."""
-    years, amounts = yearly.index.to_numpy(), yearly.to_numpy()
+    """Refuse a series with a trend, or only warn if the user chose to keep it.
+
+    Parameters
+    ----------
+    yearly : Series
+        Demand by year.
+    notes : list of str
+        What was done to the series, to add to a refusal.
+    chosen : bool
+        Whether the user chose the trend "none".
+
+    Raises
+    ------
+    ModelError
+        If the series has a trend, and none was chosen.
+
+    Warns
+    -----
+    ModelWarning
+        If it has one that is kept, or may have one.
+    """
+    years = yearly.index.to_numpy()
+    amounts = yearly.to_numpy()
     line = time_trend(yearly, "linear").line(years)
     share = line.var() / amounts.var()
-    seen = (
+    evidence = (
         f"straight line from {format_number(line[0])} in {years[0]} to "
         f"{format_number(line[-1])} in {years[-1]} explains {share:.0%} of its variance"
     )
@@ -87,12 +201,12 @@ def check_for_trend(yearly: pd.Series, notes: list[str], chosen: bool) -> None:
     if abs(falling - 0.5) <= TEST_LEVEL / 2:  # Lasting swings could mimic this slope.
         if share >= 0.5:
             warn(
-                f"Demand may have a trend: a {seen}. Lasting swings can do that by chance, so none "
-                "was removed. If you know of one, choose --trend linear or exponential."
+                f"Demand may have a trend: a {evidence}. Lasting swings can do that by chance, "
+                "so none was removed. If you know of one, choose --trend linear or exponential."
             )
         return
     finding = (
-        f"Demand has a trend: a {seen}. "
+        f"Demand has a trend: a {evidence}. "
         "States cut from it would stand for early and late years, not for bad and good ones."
     )
     if not chosen:

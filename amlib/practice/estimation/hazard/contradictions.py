@@ -16,19 +16,31 @@ OLD_AGE = 150  # years, where the records give no ages
 LONG_STAY = 100  # years; a shorter one is believable of a facility of any age
 
 
-def contradictions(seen: Inspections, pairs: Pairs, estimate: Estimate) -> list[str]:
-    """A warning for each way in which the records do not bear out the fit."""
-    found = [_stay_beyond_ages(seen, pairs, estimate)]
+def contradictions(inspections: Inspections, pairs: Pairs, estimate: Estimate) -> list[str]:
+    """Set a fit against the ages and the ratings in its records.
+
+    Parameters
+    ----------
+    inspections : Inspections
+    pairs : Pairs
+    estimate : Estimate
+
+    Returns
+    -------
+    list of str
+        A warning for each way in which the records do not bear out the fit.
+    """
+    found = [_stay_beyond_ages(inspections, pairs, estimate)]
     if estimate.errors is None:  # With errors, a rating is not the condition that wears.
-        found.append(_wear_against_age(seen, pairs, estimate))
+        found.append(_wear_against_age(inspections, pairs, estimate))
     return list(filter(None, found))
 
 
-def _stay_beyond_ages(seen: Inspections, pairs: Pairs, estimate: Estimate) -> str:
-    """No record can show a stay of twice the age of nearly every facility."""
-    stays = np.nan_to_num(np.exp(-estimate.parameters[: len(seen.scale.names) - 1]))
-    history = seen.facility[pairs.earlier]
-    from_new = np.isin(history, seen.facility[seen.exact])
+def _stay_beyond_ages(inspections: Inspections, pairs: Pairs, estimate: Estimate) -> str:
+    """A warning of a stay of twice the age of nearly every facility; or ""."""
+    stays = np.nan_to_num(np.exp(-estimate.log_rates))
+    history = inspections.history[pairs.earlier]
+    from_new = np.isin(history, inspections.history[inspections.as_new])
     if from_new.mean() > 0.5:
         ages = np.bincount(history[from_new], pairs.interval[from_new])
         old = float(np.quantile(ages[ages > 0], 0.95))
@@ -38,19 +50,20 @@ def _stay_beyond_ages(seen: Inspections, pairs: Pairs, estimate: Estimate) -> st
         evidence = f"few facilities are even {old} years old"
     if stays.max() <= max(2 * old, LONG_STAY):
         return ""
+    name = inspections.scale.names[stays.argmax()]
     return (
-        f"The fit has condition {seen.scale.names[stays.argmax()]!r} last {stays.max():,.0f} "
+        f"The fit has condition {name!r} last {stays.max():,.0f} "
         f"years, but {evidence}, so the records cannot show such a life. Few were seen in a worse "
-        f"condition. {_unseen_repairs(seen)}"
+        f"condition. {_unseen_repairs(inspections)}"
     )
 
 
-def _wear_against_age(seen: Inspections, pairs: Pairs, estimate: Estimate) -> str:
-    """Test whether the grades lost since new, less those expected, rise or fall with age.
+def _wear_against_age(inspections: Inspections, pairs: Pairs, estimate: Estimate) -> str:
+    """A warning if the grades lost since new, less those expected, go with age; or "".
 
     Gaps between inspections are not tested so: a worrying facility is often seen again sooner.
     """
-    chosen = np.flatnonzero(seen.exact[pairs.earlier])
+    chosen = np.flatnonzero(inspections.as_new[pairs.earlier])
     if len(chosen) > MOST_PAIRS:
         chosen = np.random.default_rng(0).choice(chosen, MOST_PAIRS, replace=False)
     years = pairs.interval[chosen]
@@ -61,14 +74,14 @@ def _wear_against_age(seen: Inspections, pairs: Pairs, estimate: Estimate) -> st
 
     # Centring takes out the overall speed of wear, which the fit chose to suit these very pairs.
     weight = np.log(years) - np.average(np.log(years), weights=variance + 1e-12)
-    z = weight @ (lost - expected) / np.sqrt(weight**2 @ variance + 1e-12)
+    excess = lost - expected
+    z = weight @ excess / np.sqrt(weight**2 @ variance + 1e-12)
     young = years <= np.quantile(years, 0.25)
     old = years >= np.quantile(years, 0.75)
-    excess = lost - expected
     departure = abs(excess[old].mean() - excess[young].mean())
     if abs(z) < CRITICAL_Z or departure < NOTABLE * expected[old].mean():
         return ""
-    cause = _unseen_repairs(seen)
+    cause = _unseen_repairs(inspections)
     if z > 0:
         cause = (
             "Wear that speeds up with age would do that, and the fit's rates are constant. "
@@ -82,11 +95,12 @@ def _wear_against_age(seen: Inspections, pairs: Pairs, estimate: Estimate) -> st
     )
 
 
-def _unseen_repairs(seen: Inspections) -> str:
+def _unseen_repairs(inspections: Inspections) -> str:
+    """Advice for a fit whose rates seem too low."""
     remedy = "Check that every repair is marked"
-    if seen.layout.repaired is None:
+    if inspections.layout.repaired is None:
         remedy = "Fit a row for each of several inspections, with repairs marked (--repaired)"
-    if seen.layout.starts_from_new:
+    if inspections.layout.starts_from_new:
         remedy += ", or count ages from the last renewal"
     return (
         "Repairs or renewals that the records do not show would do that, and make the rates too "
@@ -105,7 +119,7 @@ def _grades_lost(
     """The mean and variance of the grades lost in each chosen pair from new, under the fit."""
     size = len(estimate.observed)
     shift = pairs.covariates[:, chosen] - estimate.means[:, None]
-    log_rates = np.repeat(estimate.parameters[: size - 1, None], len(chosen), axis=1)
+    log_rates = np.repeat(estimate.log_rates[:, None], len(chosen), axis=1)
     for beta, effect in zip(np.nan_to_num(estimate.parameters[size - 1 :]), estimate.effects):
         log_rates[list(effect.conditions)] += beta * shift[effect.row]
     exposure = np.zeros((size, len(chosen)))

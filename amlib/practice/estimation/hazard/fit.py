@@ -105,6 +105,14 @@ def fit_hazard(
     HazardFit
         Its `left_out` counts the repairs, duplicates and missing values that were not used.
 
+    Raises
+    ------
+    ModelError
+        If the options do not suit each other or the table, a cell cannot be read, or no pair of
+        inspections shows a rating worsening.
+    ConvergenceError
+        If the likelihood has no clear maximum.
+
     Warns
     -----
     ModelWarning
@@ -156,31 +164,38 @@ def fit_hazard(
         repaired=repaired,
         age=age,
     )
-    seen = read_inspections(records, layout)
-    pairs = plain = make_pairs(seen)
+    inspections = read_inspections(records, layout)
+    pairs = plain_pairs = make_pairs(inspections)
     if rating_errors:
-        estimate, pairs = estimate_with_errors(seen, plain, first_rating, shared_error)
-        caution, spoilt = cannot_tell(estimate.errors, pairs, shared_error)
+        estimate, pairs = estimate_with_errors(inspections, plain_pairs, first_rating, shared_error)
+        caution, is_serious = cannot_tell(estimate.errors, pairs, shared_error)
     else:
-        estimate = estimate_from_pairs(seen, pairs)
-        caution, spoilt = signs_of_rating_errors(seen, pairs), False
-    rates = np.exp(estimate.parameters[: len(seen.scale.names) - 1])
-    cautions = (caution,) if caution else ()
-    implausible = check_plausibility(seen, plain, rates) + (cautions if spoilt else ())
+        estimate = estimate_from_pairs(inspections, pairs)
+        caution = signs_of_rating_errors(inspections, pairs)
+        is_serious = False
+
+    implausible = check_plausibility(inspections, plain_pairs, np.exp(estimate.log_rates))
+    doubts = []
+    if is_serious:
+        implausible.append(caution)
+    elif caution:
+        doubts.append(caution)
     # Records that were misread would contradict any fit, and the cause has been named.
-    doubts = () if implausible else tuple(contradictions(seen, pairs, estimate))
+    if not implausible:
+        doubts += contradictions(inspections, pairs, estimate)
+
     fit = HazardFit(
-        conditions=seen.scale.names,
+        conditions=inspections.scale.names,
         pairs=len(pairs.start),
         left_out=pairs.left_out,
         _estimate=estimate,
         _values=estimate.means,
-        notes=seen.notes + (() if spoilt else cautions) + doubts,
-        implausible=implausible,
-        _records=partial(used_records, seen, pairs),
+        notes=(*inspections.notes, *doubts),
+        implausible=tuple(implausible),
+        _records=partial(used_records, inspections, pairs),
     )
     for message in dict.fromkeys(
-        (*seen.warnings, *fit.implausible, *cautions, *doubts, *fit.unidentified.values())
+        [*inspections.warnings, *implausible, *doubts, *fit.unidentified.values()]
     ):
         warn(message)
     for name, low, high in fit.intervals.itertuples():

@@ -7,8 +7,21 @@ SIGNIFICANCE = 0.001  # for all the cells together
 NOTABLE = 1.25  # with many records, any smaller departure is significant and still harmless
 
 
-def unlike(observed: np.ndarray, expected: np.ndarray, ratio: float) -> np.ndarray:
-    """Which counts differ from their Poisson means both by more than chance and by `ratio`."""
+def differ_notably(observed: np.ndarray, expected: np.ndarray, ratio: float) -> np.ndarray:
+    """Find the counts that differ from their Poisson means by more than chance, and by much.
+
+    Parameters
+    ----------
+    observed, expected : ndarray
+        Of one shape.
+    ratio : float
+        How many times as large as the other one must be.
+
+    Returns
+    -------
+    ndarray of bool
+        Of that shape.
+    """
     from scipy.special import gammainc, gammaincc
 
     at_least = np.where(observed > 0, gammainc(np.maximum(observed, 1), expected), 1)
@@ -18,14 +31,26 @@ def unlike(observed: np.ndarray, expected: np.ndarray, ratio: float) -> np.ndarr
 
 
 def describe_misfit(observed: pd.DataFrame, fitted: pd.DataFrame) -> str:
-    """A sentence that names the moves on which the two disagree; empty if there are none."""
-    seen, expected = observed.to_numpy(), fitted.to_numpy()
-    cells = np.argwhere(unlike(seen, expected, NOTABLE))
+    """Name the moves on which the observed and the fitted counts disagree.
+
+    Parameters
+    ----------
+    observed, fitted : DataFrame, shape (K, K)
+        Counts of pairs, by earlier and later condition.
+
+    Returns
+    -------
+    str
+        Empty if there are none.
+    """
+    counts = observed.to_numpy()
+    expected = fitted.to_numpy()
+    cells = np.argwhere(differ_notably(counts, expected, NOTABLE))
     if not len(cells):
         return ""
-    worst = sorted(cells.tolist(), key=lambda at: -abs(seen[*at] - expected[*at]))[:3]
+    worst = sorted(cells.tolist(), key=lambda at: -abs(counts[*at] - expected[*at]))[:3]
     moves = "; ".join(
-        f"{observed.index[j]} to {observed.index[k]} was seen {seen[j, k]:,} times, "
+        f"{observed.index[j]} to {observed.index[k]} was seen {counts[j, k]:,} times, "
         f"against {expected[j, k]:,.1f} expected"
         for j, k in worst
     )

@@ -25,31 +25,59 @@ NEGLIGIBLE = 1e-13  # a Poisson weight at which the mixture is cut
 
 @dataclass(frozen=True)
 class Visit:
-    """The nth inspection of each history in a block that has one. Longer histories come first."""
+    """The nth inspection of each history in a block that has one. Longer histories come first.
+
+    Attributes
+    ----------
+    rating : ndarray of int, shape (histories,)
+        Counted from 0.
+    gap : ndarray, shape (histories,)
+        Years since the inspection before.
+    design : ndarray, shape (1 + terms, histories)
+        A row of ones, then each covariate at the inspection before.
+    """
 
     rating: np.ndarray
-    gap: np.ndarray  # years since the inspection before
-    design: np.ndarray  # a row of ones, then each covariate at the inspection before
+    gap: np.ndarray
+    design: np.ndarray
 
 
 @dataclass(frozen=True)
 class HistoryBlock:
-    """Histories that are worked through together."""
+    """Histories that are worked through together.
+
+    Attributes
+    ----------
+    first_rating : ndarray of int, shape (histories,)
+        Counted from 0.
+    origin : ndarray of int, shape (histories,)
+        The row of `Tables.initial` that each starts from; −1 if its first rating is exact.
+    later : list of Visit
+        The second inspections, the third, and so on.
+    """
 
     first_rating: np.ndarray
-    origin: (
-        np.ndarray
-    )  # the row of `initial` that each starts from; −1 if its first rating is exact
+    origin: np.ndarray
     later: list[Visit]
 
 
 @dataclass(frozen=True)
 class Tables:
-    """The model's parameters, or the log-likelihood's derivatives in them."""
+    """The model's parameters, or the log-likelihood's derivatives in them.
 
-    coefficients: np.ndarray  # the log-rate of condition k is coefficients[k] @ design
-    emission: np.ndarray  # E, K×K
-    initial: np.ndarray  # for each origin, the chance of each true condition at the start
+    Attributes
+    ----------
+    coefficients : ndarray, shape (K, 1 + terms)
+        The log-rate of condition k is ``coefficients[k] @ design``.
+    emission : ndarray, shape (K, K)
+        E: the chance of each rating (columns), given the true condition (rows).
+    initial : ndarray, shape (origins, K)
+        The chance of each true condition at the start of a history.
+    """
+
+    coefficients: np.ndarray
+    emission: np.ndarray
+    initial: np.ndarray
 
 
 def history_blocks(
@@ -59,7 +87,24 @@ def history_blocks(
     years: np.ndarray,
     design: np.ndarray,
 ) -> Iterator[HistoryBlock]:
-    """Cut sorted inspections into blocks, given the row at which each history starts."""
+    """Cut sorted inspections into blocks of histories.
+
+    Parameters
+    ----------
+    starts : ndarray of int, shape (histories,)
+        The inspection at which each history starts.
+    origin : ndarray of int, shape (histories,)
+        As in `HistoryBlock`.
+    rating : ndarray of int, shape (n,)
+        Counted from 0.
+    years : ndarray, shape (n,)
+    design : ndarray, shape (1 + terms, n)
+
+    Yields
+    ------
+    HistoryBlock
+        Of at most `BLOCK` histories. Those of one inspection are left out.
+    """
     lengths = np.diff(starts, append=len(rating))
     longest_first = np.argsort(-lengths, kind="stable")[: np.count_nonzero(lengths > 1)]
     for chosen in np.split(longest_first, range(BLOCK, len(longest_first), BLOCK)):
@@ -71,9 +116,22 @@ def history_blocks(
 
 
 def log_likelihood(tables: Tables, blocks: list[HistoryBlock]) -> tuple[float, Tables]:
-    """The log-likelihood of all the ratings, and its gradient."""
-    slope = Tables(*(np.zeros(each.shape) for each in vars(tables).values()))
-    size, total = len(tables.emission), 0.0
+    """Give the log-likelihood of all the ratings, and its gradient.
+
+    Parameters
+    ----------
+    tables : Tables
+    blocks : list of HistoryBlock
+
+    Returns
+    -------
+    value : float
+    gradient : Tables
+        The derivative in each entry of `tables`.
+    """
+    gradient = Tables(*(np.zeros(each.shape) for each in vars(tables).values()))
+    size = len(tables.emission)
+    total = 0.0
     for block in blocks:
         # Forward
         prior, emitted = _first_visit(tables, block)
@@ -86,18 +144,29 @@ def log_likelihood(tables: Tables, blocks: list[HistoryBlock]) -> tuple[float, T
         for visit, step in zip(block.later[::-1], steps[::-1]):
             active = beta[:, : len(visit.rating)]
             active /= step.chance
-            _add_by(slope.emission, visit.rating, step.move.result * active)
+            _add_by(gradient.emission, visit.rating, step.move.result * active)
             active[:], by_log_rate = step.move.backward(active * tables.emission[:, visit.rating])
-            slope.coefficients[: size - 1] += by_log_rate @ visit.design.T
+            gradient.coefficients[: size - 1] += by_log_rate @ visit.design.T
         beta /= first_chance
         rated = block.origin >= 0
-        _add_by(slope.emission, block.first_rating[rated], (prior * beta)[:, rated])
-        _add_by(slope.initial.T, block.origin[rated], (emitted * beta)[:, rated])
-    return float(total), slope
+        _add_by(gradient.emission, block.first_rating[rated], (prior * beta)[:, rated])
+        _add_by(gradient.initial.T, block.origin[rated], (emitted * beta)[:, rated])
+    return float(total), gradient
 
 
 def expected_pairs(tables: Tables, blocks: list[HistoryBlock]) -> np.ndarray:
-    """Counts of pairs by earlier and later rating, each later one forecast from those before."""
+    """Count the pairs that the model expects, forecasting each rating from those before it.
+
+    Parameters
+    ----------
+    tables : Tables
+    blocks : list of HistoryBlock
+
+    Returns
+    -------
+    ndarray, shape (K, K)
+        By earlier and later rating.
+    """
     expected = np.zeros(tables.emission.shape)
     for block in blocks:
         before = block.first_rating
@@ -126,20 +195,35 @@ class _Move:
         self.result = np.tensordot(self.weights, self.powers, 1)
 
     def backward(self, beta: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """P β, and the derivative of α P β in each log-rate, by Horner's rule."""
-        total, slope = self.weights[-1] * beta, np.zeros(self.worsens.shape)
+        """Carry β back over the gap, by Horner's rule.
+
+        Parameters
+        ----------
+        beta : ndarray, shape (K, histories)
+
+        Returns
+        -------
+        earlier_beta : ndarray, shape (K, histories)
+            P β.
+        gradient : ndarray, shape (K − 1, histories)
+            The derivative of α P β in each log-rate.
+        """
+        total = self.weights[-1] * beta
+        gradient = np.zeros(self.worsens.shape)
         for weight, power in zip(self.weights[-2::-1], self.powers[-2::-1]):
             gain = total[1:] - total[:-1]
             gain *= self.worsens
             total[:-1] += gain
             gain *= power[:-1]
-            slope += gain
+            gradient += gain
             total += weight * beta
-        return total, slope * self.uncapped
+        return total, gradient * self.uncapped
 
 
 @dataclass(frozen=True)
 class _Step:
+    """One step of the forward pass, kept for the backward one."""
+
     move: _Move  # its result is the chance of each true condition, before this rating is seen
     chance: np.ndarray  # of this rating, given the earlier ones
 
@@ -153,6 +237,7 @@ def _first_visit(tables: Tables, block: HistoryBlock) -> tuple[np.ndarray, np.nd
 
 
 def _forward(tables: Tables, block: HistoryBlock) -> Iterator[_Step]:
+    """A step for each later visit of the block."""
     alpha = np.multiply(*_first_visit(tables, block))
     alpha /= alpha.sum(axis=0)
     for visit in block.later:
@@ -165,6 +250,7 @@ def _forward(tables: Tables, block: HistoryBlock) -> Iterator[_Step]:
 
 
 def _poisson_weights(mean: float, least: int) -> np.ndarray:
+    """The Poisson chances of 0, 1, 2, … steps: at least `least`, until they are negligible."""
     weights = [exp(-mean)]
     while len(weights) < max(least, mean) or weights[-1] > NEGLIGIBLE:
         weights.append(weights[-1] * mean / len(weights))

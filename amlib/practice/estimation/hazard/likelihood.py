@@ -23,16 +23,42 @@ FAR_APART = 4.0  # spread of x, for each step, past which a difference loses und
 
 @dataclass(frozen=True)
 class Block:
-    """Pairs that share a first and a last condition, both counted from 0."""
+    """Pairs that share a first and a last condition.
+
+    Attributes
+    ----------
+    start, end : int
+        Those conditions, counted from 0.
+    interval : ndarray, shape (n,)
+        In years.
+    design : ndarray, shape (1 + terms, n)
+        A row of ones, then a row for each covariate.
+    count : ndarray, shape (n,)
+        How many pairs each column stands for.
+    """
 
     start: int
     end: int
     interval: np.ndarray
-    design: np.ndarray  # a row of ones, then a row for each covariate
+    design: np.ndarray
     count: np.ndarray
 
     def exposure(self, coefficients: np.ndarray, leaves: np.ndarray, end: int) -> np.ndarray:
-        """x for the conditions from the first to `end`. It is 0 where `leaves` is false."""
+        """Give x = rate × interval for the conditions from the first to `end`.
+
+        Parameters
+        ----------
+        coefficients : ndarray, shape (K, 1 + terms)
+            The log-rate of condition k is ``coefficients[k] @ design``.
+        leaves : ndarray of bool, shape (K,)
+            Whether each condition is ever left. If not, its x is 0.
+        end : int
+            Counted from 0.
+
+        Returns
+        -------
+        ndarray, shape (end − start + 1, n)
+        """
         path = slice(self.start, end + 1)
         log_rates = np.clip(coefficients[path] @ self.design, -100, 100)
         return np.exp(log_rates) * self.interval * leaves[path, None]
@@ -41,7 +67,20 @@ class Block:
 def blocks_of(
     start: np.ndarray, end: np.ndarray, interval: np.ndarray, design: np.ndarray, count: np.ndarray
 ) -> Iterator[Block]:
-    """Split pairs into blocks."""
+    """Split pairs into blocks.
+
+    Parameters
+    ----------
+    start, end : ndarray of int, shape (n,)
+        The earlier and the later condition, counted from 0.
+    interval, design, count : ndarray
+        As in `Block`, for all n pairs.
+
+    Yields
+    ------
+    Block
+        Of at most `BLOCK` pairs.
+    """
     move = start * (end.max() + 1) + end
     for code in np.flatnonzero(np.bincount(move)):
         same = np.flatnonzero(move == code)
@@ -49,19 +88,39 @@ def blocks_of(
         same = same[np.argsort(interval[same])]
         for rows in np.split(same, range(BLOCK, len(same), BLOCK)):
             first = rows[0]
-            yield Block(
-                int(start[first]), int(end[first]), interval[rows], design[:, rows], count[rows]
-            )
+            yield Block(start[first], end[first], interval[rows], design[:, rows], count[rows])
 
 
 def log_probability(x: np.ndarray) -> np.ndarray:
-    """log P of passing through the conditions of x and being found in the last."""
+    """Give log P of passing through the conditions of x, and being found in the last.
+
+    Parameters
+    ----------
+    x : ndarray, shape (conditions, n)
+        Rate × interval, from the earlier condition to the later.
+
+    Returns
+    -------
+    ndarray, shape (n,)
+    """
     with np.errstate(divide="ignore"):
         return np.log(x[:-1]).sum(axis=0) + _log_integral(x)
 
 
 def transition_matrices(rates: np.ndarray, interval: float) -> np.ndarray:
-    """P over one interval for each row of rates: n×(K−1) in, n×K×K out."""
+    """Give P = exp(Λt) for each of several sets of rates.
+
+    Parameters
+    ----------
+    rates : ndarray, shape (n, K − 1)
+        A year.
+    interval : float
+        t, in years.
+
+    Returns
+    -------
+    ndarray, shape (n, K, K)
+    """
     x = np.vstack([rates.T * interval, np.zeros(len(rates))])
     size = len(x)
     matrices = np.zeros((len(rates), size, size))
@@ -73,9 +132,22 @@ def transition_matrices(rates: np.ndarray, interval: float) -> np.ndarray:
 def log_likelihood(
     coefficients: np.ndarray, leaves: np.ndarray, blocks: list[Block]
 ) -> tuple[float, np.ndarray, np.ndarray]:
-    """The log-likelihood, with its gradient and Hessian in the flattened coefficients.
+    """Give the log-likelihood of the pairs, with its derivatives in the coefficients.
 
-    The log-rate of condition k is ``coefficients[k] @ design``.
+    Parameters
+    ----------
+    coefficients : ndarray, shape (K, 1 + terms)
+        The log-rate of condition k is ``coefficients[k] @ design``.
+    leaves : ndarray of bool, shape (K,)
+        Whether each condition is ever left.
+    blocks : list of Block
+
+    Returns
+    -------
+    value : float
+    gradient : ndarray, shape (c,)
+        In the flattened coefficients, of which there are c.
+    hessian : ndarray, shape (c, c)
     """
     total = 0.0
     gradient = np.zeros(coefficients.shape)
@@ -86,9 +158,8 @@ def log_likelihood(
         weighted = block.design * block.count
         total += value @ block.count
         gradient[path] += first @ weighted.T
-        hessian[path, :, path, :] += ((second[:, :, None] * weighted) @ block.design.T).swapaxes(
-            1, 2
-        )
+        curvature = (second[:, :, None] * weighted) @ block.design.T
+        hessian[path, :, path, :] += curvature.swapaxes(1, 2)
     return total, gradient.ravel(), hessian.reshape(gradient.size, gradient.size)
 
 
@@ -103,6 +174,7 @@ def _derivatives(x: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     log_d = _log_integral(x)
     first = np.empty(x.shape)
     second = np.empty((size, *x.shape))
+    # The expected share of the interval that is spent in each condition, times its x.
     spent = x * np.exp(_log_integral_with(x, x[None]) - log_d)
     for a in range(size):
         twice = _log_integral_with(x, np.stack(np.broadcast_arrays(x[a], x[a:])))
@@ -134,7 +206,10 @@ def _log_integral(x: np.ndarray) -> np.ndarray:
 
 
 def _by_series(x: np.ndarray) -> np.ndarray:
-    """D = exp(−max x) Σ hₙ(max x − x) / (n + steps)!, where hₙ sums the monomials of degree n."""
+    """log D, by D = exp(−max x) Σ hₙ(max x − x) / (n + steps)!.
+
+    Here hₙ is the sum of the monomials of degree n.
+    """
     steps = len(x) - 1
     top = x.max(axis=0)
     gaps = top - x
@@ -152,13 +227,14 @@ def _by_series(x: np.ndarray) -> np.ndarray:
 
 
 def _by_differences(x: np.ndarray) -> np.ndarray:
-    """Newton's table of divided differences of sorted x, with the series wherever x is close."""
+    """log D of sorted x, by Newton's divided differences, and the series where x is close."""
     # Each entry is log D + its smallest x, so that a huge x does not swallow the digits.
     table = np.zeros(x.shape)
     for steps in range(1, len(x)):
         spread = x[steps:] - x[:-steps]
         wide = spread > FAR_APART * steps
-        low, high = table[:-1][wide], (table[1:] - np.diff(x, axis=0)[: len(spread)])[wide]
+        low = table[:-1][wide]
+        high = (table[1:] - np.diff(x, axis=0)[: len(spread)])[wide]
         table = np.empty(spread.shape)
         table[wide] = low + np.log(-np.expm1(high - low) / spread[wide])
         close = [x[shift : shift + len(spread)][~wide] for shift in range(steps + 1)]

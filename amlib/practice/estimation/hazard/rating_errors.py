@@ -1,12 +1,10 @@
 """Maximum likelihood for rates, chances of a wrong rating, and starting conditions, together."""
 
-from dataclasses import dataclass
-from statistics import NormalDist
-
 import numpy as np
 
 from amlib.errors import ConvergenceError
 from amlib.practice.estimation.hazard.hidden_markov import HistoryBlock, Tables, log_likelihood
+from amlib.practice.estimation.hazard.maximise import Z_95, invert_information
 
 SMALLEST_CHANCE = 1e-9  # 0 in effect, but every rating stays possible while the search goes on
 LARGEST_ERROR = 0.499  # past a half, the truth would be the less likely rating
@@ -17,32 +15,49 @@ NUDGE = 1e-4  # of a rough standard error, for the Hessian by differences of the
 FLAT = 1e-3  # curvature, in rough standard errors, that makes the true one over 30 times as large
 
 
-@dataclass(frozen=True)
-class Maximum:
-    """The best parameters: log-rates and effects, then chances of error, then starting chances."""
-
-    point: np.ndarray
-    loglik: float
-
-
 class RatingErrorModel:
     """The hidden Markov model's parameters as one vector, with their bounds and rough errors.
 
     Chances are searched for as they are, between bounds, since many are best at exactly 0, which
     a logit never reaches. Starting chances are not made to sum to 1: charging each history their
     sum has the same maximum, and leaves only bounds.
+
+    Parameters
+    ----------
+    blocks : list of HistoryBlock
+    placement : ndarray, shape (K, 1 + terms, rates and effects)
+        As in `Design`.
+    log_rates : ndarray, shape (K − 1,)
+        Where the search starts.
+    shared : bool
+        Whether every kind of error has one chance.
+
+    Attributes
+    ----------
+    wear, errors, initial : slice
+        The parts of the vector: log-rates and effects, chances of error, and starting chances.
+    true, rated : ndarray of int, shape (2K − 2,)
+        The two conditions of each kind of error.
+    start, low, high, scale : ndarray, shape (parameters,)
+        The starting values, the bounds, and rough standard errors.
     """
 
     def __init__(
-        self, blocks: list[HistoryBlock], layout: np.ndarray, log_rates: np.ndarray, shared: bool
+        self, blocks: list[HistoryBlock], placement: np.ndarray, log_rates: np.ndarray, shared: bool
     ) -> None:
-        self.blocks, self.layout = blocks, layout
-        size, wear = len(layout), layout.shape[2]
+        self.blocks = blocks
+        self.placement = placement
+        size = len(placement)
+        wear = placement.shape[2]
         self.true, self.rated = np.nonzero(np.eye(size, k=1) + np.eye(size, k=-1))
         # For each kind of error, the parameter that is its chance.
-        self.chance_of = np.arange(len(self.true)) * (not shared)
+        self.chance_of = np.arange(len(self.true))
+        if shared:
+            self.chance_of[:] = 0
         chances = self.chance_of.max() + 1
-        self.wear, self.errors = slice(wear), slice(wear, wear + chances)
+        self.wear = slice(wear)
+        self.errors = slice(wear, wear + chances)
+        self.initial = slice(wear + chances, None)
 
         origin = np.concatenate([block.origin for block in blocks])
         first = np.concatenate([block.first_rating for block in blocks])
@@ -61,39 +76,82 @@ class RatingErrorModel:
             np.full(counts.size, 2.0),
         ]
 
-        visits = [visit for block in blocks for visit in block.later]
-        seen = 1 + np.bincount(np.concatenate([v.rating for v in visits]), minlength=size)
-        self.ratings = np.bincount(self.chance_of, seen[self.true])
-        moves = 1 + np.exp(log_rates) * seen[:-1] * np.concatenate([v.gap for v in visits]).mean()
+        # Rough standard errors, from how many ratings and moves bear on each parameter.
+        visits = []
+        for block in blocks:
+            visits += block.later
+        later_ratings = np.concatenate([visit.rating for visit in visits])
+        mean_gap = np.concatenate([visit.gap for visit in visits]).mean()
+        times_rated = 1 + np.bincount(later_ratings, minlength=size)
+        self.ratings = np.bincount(self.chance_of, times_rated[self.true])
+        moves = 1 + np.exp(log_rates) * times_rated[:-1] * mean_gap
         self.scale = np.sqrt(
             np.r_[
-                1 / (moves @ layout[:-1].sum(axis=1)),
+                1 / (moves @ placement[:-1].sum(axis=1)),
                 FIRST_ERROR / self.ratings,
                 (initial / (self.histories + 1)).ravel(),
             ]
         )
 
     def tables(self, point: np.ndarray) -> Tables:
-        emission = np.zeros((len(self.layout),) * 2)
+        """Unpack the vector of parameters.
+
+        Parameters
+        ----------
+        point : ndarray, shape (parameters,)
+
+        Returns
+        -------
+        Tables
+        """
+        emission = np.zeros((len(self.placement), len(self.placement)))
         emission[self.true, self.rated] = point[self.errors][self.chance_of]
         emission += np.diag(1 - emission.sum(axis=1))
-        initial = point[self.errors.stop :].reshape(len(self.histories), -1)
-        return Tables(self.layout @ point[self.wear], emission, initial)
+        initial = point[self.initial].reshape(len(self.histories), -1)
+        return Tables(self.placement @ point[self.wear], emission, initial)
 
     def objective(self, point: np.ndarray) -> tuple[float, np.ndarray]:
-        """The log-likelihood, less the charge on starting chances, and its gradient."""
+        """Give the log-likelihood, less the charge on starting chances, and its gradient.
+
+        Parameters
+        ----------
+        point : ndarray, shape (parameters,)
+
+        Returns
+        -------
+        value : float
+        gradient : ndarray, shape (parameters,)
+        """
         tables = self.tables(point)
-        value, slope = log_likelihood(tables, self.blocks)
+        value, gradient = log_likelihood(tables, self.blocks)
         value -= np.sum(self.histories * tables.initial) - self.histories.sum()
-        by_error = slope.emission[self.true, self.rated] - slope.emission[self.true, self.true]
+        by_error = (
+            gradient.emission[self.true, self.rated] - gradient.emission[self.true, self.true]
+        )
         return value, np.r_[
-            np.tensordot(slope.coefficients, self.layout, 2),
+            np.tensordot(gradient.coefficients, self.placement, 2),
             np.bincount(self.chance_of, by_error),
-            (slope.initial - self.histories).ravel(),
+            (gradient.initial - self.histories).ravel(),
         ]
 
-    def maximise(self, near: np.ndarray | None = None) -> Maximum:
-        """Search by L-BFGS-B, from the rates and errors of an earlier maximum if one is given."""
+    def maximise(self, near: np.ndarray | None = None) -> tuple[np.ndarray, float]:
+        """Search for the maximum by L-BFGS-B.
+
+        Parameters
+        ----------
+        near : ndarray, shape (parameters,), optional
+            An earlier maximum, from whose rates and errors to start.
+
+        Returns
+        -------
+        point : ndarray, shape (parameters,)
+        loglik : float
+
+        Raises
+        ------
+        ConvergenceError
+            If the search stalls five times.
+        """
         from scipy.optimize import Bounds, minimize
 
         start = self.start.copy()
@@ -114,23 +172,34 @@ class RatingErrorModel:
             )
             scaled = found.x
             if np.abs((scaled - found.jac).clip(bounds.lb, bounds.ub) - scaled).max() < 1e-2:
-                return Maximum(scaled * self.scale, -float(found.fun))
+                return scaled * self.scale, -found.fun
         raise ConvergenceError(
             "The likelihood with rating errors has no clear maximum. Merge rare ratings in order, "
             "or use fewer covariates."
         )
 
     def covariance(self, point: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """That of the log-rates and effects; and each chance of error, with its 95% interval.
+        """Measure the error of the estimates, from the observed information.
 
         Whatever the likelihood is flat in, or is pressed against an upper bound, is NaN.
+
+        Parameters
+        ----------
+        point : ndarray, shape (parameters,)
+            The maximum.
+
+        Returns
+        -------
+        covariance : ndarray, shape (rates and effects, rates and effects)
+        chances : ndarray, shape (2K − 2, 3)
+            Each chance of error, and the low and high ends of its 95% interval.
         """
         gradient = self.objective(point)[1] * self.scale
         at_zero = point <= 2 * SMALLEST_CHANCE
         at_zero[self.wear] = False
         used = np.ones(len(point), bool)
-        used[self.errors.stop :] = np.repeat(self.histories > 0, len(self.layout))
-        used[self.errors.stop :] &= ~at_zero[self.errors.stop :]
+        used[self.initial] = np.repeat(self.histories > 0, len(self.placement))
+        used[self.initial] &= ~at_zero[self.initial]
         information = np.zeros((len(point),) * 2)
         for k in np.flatnonzero(used):
             nudged = point.copy()
@@ -140,13 +209,12 @@ class RatingErrorModel:
 
         free = used & ~at_zero
         curvature, axes = np.linalg.eigh(information[np.ix_(free, free)])
-        flat = curvature < FLAT
         covariance = np.zeros(information.shape)
-        covariance[np.ix_(free, free)] = (axes[:, ~flat] / curvature[~flat]) @ axes[:, ~flat].T
+        covariance[np.ix_(free, free)] = invert_information(curvature, axes, curvature < FLAT, 0.05)
         covariance *= np.outer(self.scale, self.scale)
         unknown = point >= self.high - 1e-9
         unknown[self.wear] |= point[self.wear] <= self.low[self.wear] + 1e-9
-        unknown[free] |= np.linalg.norm(axes[:, flat], axis=1) > 0.05
+        unknown |= np.isnan(covariance.diagonal())
         covariance[unknown] = covariance[:, unknown] = np.nan
 
         chances = _chance_intervals(
@@ -172,11 +240,12 @@ def _chance_intervals(
     pulls the interval upwards. At 0 there is no standard error, and the interval runs to where
     the likelihood, by its slope and curvature, has fallen by z²/2.
     """
-    z = NormalDist().inv_cdf(0.975)
+    z_squared = Z_95**2
     with np.errstate(divide="ignore", invalid="ignore"):
-        pull = z**2 * np.minimum(variance / chance, HIDDEN_LOSS / ratings)
-        half = np.sqrt(z**2 * variance + pull**2 / 4)
-        low, high = (chance + pull / 2 + side * half for side in (-1, 1))
-        from_zero = z**2 / (fall + np.sqrt(fall**2 + z**2 * curvature.clip(0)))
+        shift = z_squared * np.minimum(variance / chance, HIDDEN_LOSS / ratings)
+        half_width = np.sqrt(z_squared * variance + shift**2 / 4)
+        low = chance + shift / 2 - half_width
+        high = chance + shift / 2 + half_width
+        from_zero = z_squared / (fall + np.sqrt(fall**2 + z_squared * curvature.clip(0)))
     ends = np.where(chance > 0, [low, high], [0 * chance, from_zero]).clip(0, 0.5)
     return np.where(np.isnan(variance), np.nan, [chance, *ends]).T

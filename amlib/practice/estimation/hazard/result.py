@@ -3,7 +3,6 @@
 from collections.abc import Callable, Hashable, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
-from statistics import NormalDist
 from typing import Any
 
 import numpy as np
@@ -16,12 +15,11 @@ from amlib.practice.estimation.arguments import draw_count, interval_length
 from amlib.practice.estimation.hazard.design import Effect, Estimate
 from amlib.practice.estimation.hazard.goodness_of_fit import describe_misfit
 from amlib.practice.estimation.hazard.likelihood import transition_matrices
+from amlib.practice.estimation.hazard.maximise import Z_95
 from amlib.practice.estimation.hazard.suitability import require_suitable
 from amlib.practice.estimation.summary import Summarised
-from amlib.practice.records.account import describe_left_out
-from amlib.practice.records.covariates import replace_values
-
-Z_95 = NormalDist().inv_cdf(0.975)
+from amlib.practice.records.covariates import replace_values, terms_of
+from amlib.practice.records.left_out import describe_left_out
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -82,21 +80,23 @@ class HazardFit(Summarised):
     @property
     def hazard_ratios(self) -> pd.DataFrame:
         """For each effect, exp(β) and its 95% interval: the factor on rates for one unit more."""
-        first, effects = len(self.conditions) - 1, self._estimate.effects
+        n_rates = len(self.conditions) - 1
+        effects = self._estimate.effects
         errors = np.sqrt(self._estimate.covariance.diagonal())
-        ratio, low, high = _with_interval(self._estimate.parameters[first:], errors[first:])
-        labels = [[each.term for each in effects], [self._leaving(each) for each in effects]]
-        index = pd.MultiIndex.from_arrays(labels, names=["covariate", "leaving"])
+        ratio, low, high = _with_interval(self._estimate.parameters[n_rates:], errors[n_rates:])
+        labels = [(effect.term, self._leaving(effect)) for effect in effects]
+        index = pd.MultiIndex.from_tuples(labels, names=["covariate", "leaving"])
         return pd.DataFrame({"ratio": ratio, "low": low, "high": high}, index=index)
 
     @property
     def unidentified(self) -> dict[str, str]:
         """The conditions, and effects, that the records cannot settle: for each, the reason."""
-        first, counts = len(self.conditions) - 1, self.observed.to_numpy()
+        n_rates = len(self.conditions) - 1
+        counts = self.observed.to_numpy()
         reasons = {}
         for k in np.flatnonzero(np.isnan(self._estimate.parameters)):
-            if k >= first:
-                effect = self._estimate.effects[k - first]
+            if k >= n_rates:
+                effect = self._estimate.effects[k - n_rates]
                 name = f"{effect.term} on leaving {self._leaving(effect)}"
                 reasons[name] = (
                     f"The records cannot identify the effect of {name}: it goes with another "
@@ -139,7 +139,14 @@ class HazardFit(Summarised):
         return None if self._estimate.errors is None else self._estimate.errors.copy()
 
     def to_frame(self) -> pd.DataFrame:
-        """Each rate and expected stay, with 95% intervals."""
+        """Tabulate each rate and expected stay, with 95% intervals.
+
+        Returns
+        -------
+        DataFrame, shape (K − 1, 6)
+            For each condition but the worst: the yearly `rate` with its `low` and `high`, and the
+            expected `years` with `years_low` and `years_high`.
+        """
         mean, covariance = self._log_rates
         rate, low, high = _with_interval(mean, np.sqrt(covariance.diagonal()))
         years = {"years": 1 / rate, "years_low": 1 / high, "years_high": 1 / low}
@@ -147,7 +154,23 @@ class HazardFit(Summarised):
         return pd.DataFrame({"rate": rate, "low": low, "high": high, **years}, index=index)
 
     def at(self, covariates: Mapping[Hashable, Any]) -> "HazardFit":
-        """The same fit, for a facility with these covariates: ``fit.at({"coastal": 1})``."""
+        """Give the same fit for another facility, as in ``fit.at({"coastal": 1})``.
+
+        Parameters
+        ----------
+        covariates : dict
+            A number or category for each covariate to change, by name.
+
+        Returns
+        -------
+        HazardFit
+            Its rates, P and draws are those of that facility.
+
+        Raises
+        ------
+        ModelError
+            If a name or a category is not the fit's, or a value lies far outside the records.
+        """
         values = replace_values(self._estimate.covariates, self._values, covariates)
         moved = replace(self, _values=values)
         if (np.abs(moved._log_rates[0] - self._log_rates[0]) > 50).any():
@@ -155,15 +178,52 @@ class HazardFit(Summarised):
         return moved
 
     def transition(self, interval: float = 1.0) -> np.ndarray:
-        """P over `interval` years: a K×K array, to pass to `Model` as `deterioration`."""
+        """Give the transition matrix P = exp(Λt), to pass to `Model` as `deterioration`.
+
+        Parameters
+        ----------
+        interval : float
+            t, in years.
+
+        Returns
+        -------
+        ndarray, shape (K, K)
+            The chance of each later condition (columns), given the earlier (rows).
+
+        Raises
+        ------
+        ModelError
+            If a rate is not identified, or `interval` is negative.
+        """
         self._require_rates()
         return transition_matrices(self.rates[None], interval_length(interval))[0]
 
     def apply_to(self, model: Model, interval: float = 1.0, *, force: bool = False) -> Model:
-        """`model` with this fit's P over `interval` years, if the fit suits it.
+        """Put this fit's P into a model, if the fit suits it.
 
-        The conditions must match in number, and in order where the model names them by their
-        ratings. A fit that is `implausible` is refused unless `force` is true.
+        Parameters
+        ----------
+        model : Model
+            Its conditions must match in number, and in order where it names them by their ratings.
+        interval : float
+            The model's period, in years.
+        force : bool
+            Accept a fit that is `implausible`.
+
+        Returns
+        -------
+        Model
+            A copy, with the new `deterioration`.
+
+        Raises
+        ------
+        ModelError
+            If the two do not suit each other, a rate is not identified, or the fit is implausible.
+
+        Warns
+        -----
+        ModelWarning
+            If P is that of the mean covariates, or the period is not one year.
         """
         require_suitable(model, self.conditions)
         if self.implausible and not force:
@@ -185,9 +245,26 @@ class HazardFit(Summarised):
         return changed
 
     def sample(self, draws: int, seed: int | None = None, interval: float = 1.0) -> np.ndarray:
-        """Tables P that the records also allow, as a draws×K×K array.
+        """Draw tables P that the records also allow.
 
         The log-rates are drawn from the normal law behind the confidence intervals.
+
+        Parameters
+        ----------
+        draws : int
+        seed : int, optional
+        interval : float
+            The period of P, in years.
+
+        Returns
+        -------
+        ndarray, shape (draws, K, K)
+            To pass to `uncertainty` as `deterioration`.
+
+        Raises
+        ------
+        ModelError
+            If a rate is not identified, or the draws would not fit in memory.
         """
         self._require_rates()
         mean, covariance = self._log_rates
@@ -198,28 +275,33 @@ class HazardFit(Summarised):
 
     @cached_property
     def _log_rates(self) -> tuple[np.ndarray, np.ndarray]:
-        """Their estimate and covariance, for this facility's covariates."""
-        first, estimate = len(self.conditions) - 1, self._estimate
+        """The mean and covariance of the log-rates, for this facility's covariates."""
+        n_rates = len(self.conditions) - 1
+        estimate = self._estimate
         shift = self._values - estimate.means
-        weights = np.eye(first, len(estimate.parameters))
-        for k, effect in enumerate(estimate.effects, first):
+        weights = np.eye(n_rates, len(estimate.parameters))
+        for k, effect in enumerate(estimate.effects, n_rates):
             weights[effect.conditions, k] = shift[effect.row]
         mean = weights @ np.nan_to_num(estimate.parameters)
         mean[weights[:, np.isnan(estimate.parameters)].any(axis=1)] = np.nan
         return mean, weights @ np.nan_to_num(estimate.covariance) @ weights.T
 
     def _require_rates(self) -> None:
+        """Refuse a fit in which some rate is not identified."""
         if np.isnan(self.rates).any():
             raise ModelError(" ".join(["P needs every rate.", *self.unidentified.values()]))
 
     def _leaving(self, effect: Effect) -> str:
+        """The names of the conditions on whose rates an effect acts."""
         return ", ".join(self.conditions[k] for k in effect.conditions)
 
     def _square(self, table: np.ndarray) -> pd.DataFrame:
+        """A K×K table, labelled by earlier and later condition."""
         rows, columns = (pd.Index(self.conditions, name=name) for name in ("from", "to"))
         return pd.DataFrame(table, index=rows, columns=columns)
 
     def _summary(self) -> list[str | pd.DataFrame]:
+        """The sentences and tables that the fit prints."""
         parts: list[str | pd.DataFrame] = [
             f"Deterioration from {self.pairs:,} pairs of inspections; "
             f"log-likelihood {self.loglik:.3f}.",
@@ -227,11 +309,12 @@ class HazardFit(Summarised):
             self.to_frame(),
         ]
         if self._estimate.effects:
-            terms = [term for each in self._estimate.covariates for term in each.terms]
-            values = [
-                f"{term} = {value:.6g}{' (the mean)' * bool(value == mean)}"
-                for term, value, mean in zip(terms, self._values, self._estimate.means)
-            ]
+            terms = terms_of(self._estimate.covariates)
+            values = []
+            for term, value, mean in zip(terms, self._values, self._estimate.means):
+                values.append(f"{term} = {value:.6g}")
+                if value == mean:
+                    values[-1] += " (the mean)"
             parts.append(f"Those are for {'; '.join(values)}.")
             parts += ["Hazard ratios for one unit more, with 95% intervals:", self.hazard_ratios]
         if self.errors is not None:

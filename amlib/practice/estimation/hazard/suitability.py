@@ -10,7 +10,19 @@ from amlib.practice.tables.cells import label_key
 
 
 def require_suitable(model: Model, conditions: Sequence[str]) -> None:
-    """Refuse a model whose wear one table over these conditions cannot replace."""
+    """Refuse a model whose wear one table over these conditions cannot replace.
+
+    Parameters
+    ----------
+    model : Model
+    conditions : list of str
+        The fit's, best first.
+
+    Raises
+    ------
+    ModelError
+        If their number or order is not the model's, or its wear goes by economic state or by part.
+    """
     require_type(model, Model, "apply_to", "For a file, pass amlib.load_model(path).")
     if len(conditions) != model.shape[1]:
         raise ModelError(

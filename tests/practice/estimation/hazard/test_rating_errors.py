@@ -13,7 +13,7 @@ import amlib
 from amlib import ModelError, ModelWarning
 from amlib.cli import main
 from amlib.practice.estimation.hazard.hidden_markov import Tables, history_blocks, log_likelihood
-from amlib.practice.records.histories import REPAIRED
+from amlib.practice.records.pairs import REPAIRED
 from amlib_course.records import (
     nebraska_counts,
     records_from_counts,
