@@ -22,10 +22,12 @@ def load_model(path: str | PathLike[str]) -> Model:
     Parameters
     ----------
     path : str or Path
+        The file. Its contents tell which of the two formats it is.
 
     Returns
     -------
     Model
+        Exactly the one that `save_model` wrote, if the file has not been edited.
 
     Raises
     ------
@@ -162,6 +164,7 @@ def save_model(model: Model, path: str | PathLike[str]) -> None:
     Parameters
     ----------
     model : Model
+        The model to save.
     path : str or Path
         The suffix, .toml or .xlsx, chooses the format. A file already there is replaced whole, or
         left as it was if saving fails.

@@ -31,6 +31,7 @@ def write_report(
     Parameters
     ----------
     model : Model
+        The facility.
     path : str or Path
         A name ending in .html. An earlier report there is replaced; any other file is refused.
     state : (m, j), optional

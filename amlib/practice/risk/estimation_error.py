@@ -111,6 +111,7 @@ def uncertainty(
     Parameters
     ----------
     model : Model
+        The model with the estimated tables in it.
     deterioration : draws×K×K, optional
         Draws of P, as `HazardFit.sample` gives them. Each has the shape of the model's table.
     economy : draws×M×M, optional

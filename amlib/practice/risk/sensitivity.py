@@ -37,6 +37,7 @@ def sensitivity(model: Model, state: Any, *, change: float = CHANGE) -> pd.DataF
     Parameters
     ----------
     model : Model
+        The model whose inputs are moved.
     state : (m, j)
         The economic state and the condition, each as a number from 1 or as its name.
     change : float

@@ -33,6 +33,7 @@ def tornado(
     Parameters
     ----------
     model : Model
+        The model whose inputs are moved.
     state : (m, j)
         The economic state and the condition, each as a number from 1 or as its name.
     ax : Axes, optional
@@ -40,10 +41,12 @@ def tornado(
     change : float
         The size of each change: 0.2 is 20%.
     lang : {"en", "ja"}
+        The language of the labels.
 
     Returns
     -------
     Axes
+        `amlib.plots.numbers` gives the table that was drawn.
 
     Raises
     ------
