@@ -349,6 +349,7 @@ class NetworkPlan:
         runs : int
             Facilities × runs is at most 5 million.
         seed : int or numpy.random.Generator, optional
+            The same seed gives the same wear and demand.
 
         Returns
         -------

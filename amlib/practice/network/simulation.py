@@ -28,9 +28,13 @@ class NetworkSimulation:
 
     Attributes
     ----------
-    spending, shortfall, closures : DataFrame
-        A row for each period and a column for each run. Spending passes the budget only where
-        the cheapest allowed actions do, and `shortfall` is then the amount that is missing.
+    spending : DataFrame
+        A row for each period and a column for each run. It passes the budget only where the
+        cheapest allowed actions do.
+    shortfall : DataFrame
+        Like `spending`: the amount that is then missing.
+    closures : DataFrame
+        Like `spending`: how many facilities are converted.
     conditions : DataFrame
         For each period, the mean number of facilities that start it in each condition, or closed.
     budget : Series
