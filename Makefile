@@ -56,6 +56,7 @@ bench-site: $(VENV)/.has-browser site
 
 notebooks: $(VENV)/.has-amlib
 	$(BIN)/python tools/refresh_notebooks.py notebooks/*.ipynb notebooks/solutions/*.ipynb
+	$(BIN)/python tools/translate_notebooks.py notebooks/ja/*.ipynb notebooks/ja/solutions/*.ipynb
 
 $(BIN)/pip:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "amlib needs Python 3.11 or later: try make PYTHON=python3.11")'

@@ -24,7 +24,7 @@ PRACTICE = (
     "report",
 )
 # A room may import from itself and from those before it. `files` only forwards a released path.
-ROOMS = (*HELPER_LIBRARY, "extensions", *PRACTICE, "running", "cli", "files")
+ROOMS = (*HELPER_LIBRARY, *PRACTICE, "running", "cli", "files")
 DISK = {"open", "read_text", "read_bytes", "write_text", "write_bytes", "read_csv"}
 MODULES = [
     path.relative_to(PACKAGE).with_suffix("")
