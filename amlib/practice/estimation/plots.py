@@ -24,6 +24,7 @@ def hazard_fit(fit: HazardFit, ax: Axes | None = None, *, lang: str = "en") -> A
     Parameters
     ----------
     fit : HazardFit
+        From `fit_hazard`.
     ax : Axes, optional
         Where to draw. The default is a new figure.
     lang : {"en", "ja"}
@@ -81,6 +82,7 @@ def demand_fit(fit: DemandFit, ax: Axes | None = None, *, lang: str = "en") -> A
     Parameters
     ----------
     fit : DemandFit
+        From `fit_demand`.
     ax : Axes, optional
         Where to draw. The default is a new figure.
     lang : {"en", "ja"}

@@ -11,7 +11,7 @@ from amlib.practice.records.placeholders import LARGE_CODES, placeholder_warning
 from amlib.practice.records.series_advice import typed_pair
 from amlib.practice.records.steps import without_missing
 from amlib.practice.tables.blanks import marked_blank
-from amlib.practice.tables.cells import find_column, name_key, tidy
+from amlib.practice.tables.cells import column_of, name_key, tidy
 from amlib.practice.tables.numbers import parse_number, to_numbers
 from amlib.practice.tables.source import row_name
 
@@ -45,7 +45,7 @@ def product(table: pd.DataFrame, factors: Sequence[str]) -> np.ndarray:
         if _is_number(table, factor):
             result *= parse_number(tidy(factor)) or 0
         else:
-            column = table[find_column(table, factor)]
+            column = column_of(table, factor)
             result *= to_numbers(column, f"column {column.name!r}")
     return result
 
@@ -63,7 +63,7 @@ def columns_among(table: pd.DataFrame, factors: Sequence[str]) -> list[pd.Series
     -------
     list of Series
     """
-    return [table[find_column(table, each)] for each in factors if not _is_number(table, each)]
+    return [column_of(table, each) for each in factors if not _is_number(table, each)]
 
 
 def refuse_marks(column: pd.Series, kept: np.ndarray) -> None:

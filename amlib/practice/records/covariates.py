@@ -12,8 +12,8 @@ from amlib.errors import ModelError, did_you_mean, warn
 from amlib.practice.records.ratings import Scale
 from amlib.practice.records.steps import as_list
 from amlib.practice.tables.cells import (
+    column_of,
     distinct_texts,
-    find_column,
     is_blank,
     label_key,
     name_key,
@@ -114,7 +114,7 @@ def read_covariates(
     covariates = []
     values = [np.empty((0, len(records)))]
     for name, groups in wanted.items():
-        column = records[find_column(records, name)]
+        column = column_of(records, name)
         categories, rows = _read_column(column)
         covariates.append(Covariate(tidy(column.name), _groups(name, groups, scale), categories))
         values.append(rows)

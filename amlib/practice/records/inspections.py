@@ -163,11 +163,11 @@ def _from_inspection_rows(
 
     left_out = LeftOut(table)
     rows = left_out.drop("no id", np.arange(len(table)), facility < 0)
-    rows = left_out.drop(
-        "no age" if layout.time is None else "no time", rows, np.isnan(years[rows])
-    )
+    reason = "no age" if layout.time is None else "no time"
+    rows = left_out.drop(reason, rows, np.isnan(years[rows]))
     rows = _rated(rows, readings, left_out)
-    # One sort of whole numbers is quicker than np.lexsort.
+
+    # Number the visits by facility and then time. One sort of these is quicker than np.lexsort.
     visit = facility[rows] * len(rows) + np.unique(years[rows], return_inverse=True)[1]
     id_warning = mixed_facilities_warning(table, layout, readings, facility, rows, visit)
     rows, condition = one_reading_a_visit(rows, visit, readings, values, left_out, layout.repeats)

@@ -14,7 +14,7 @@ from amlib.practice.records.readings import Readings
 from amlib.practice.records.repeats import one_reading_a_visit
 from amlib.practice.records.steps import as_list
 from amlib.practice.records.times import inspection_times, times_of
-from amlib.practice.tables.cells import cell_error, find_column
+from amlib.practice.tables.cells import cell_error, column_of
 from amlib.practice.tables.source import row_name
 
 # A rating is stale if it lags the newest by over twice the median lag and this many years more.
@@ -170,7 +170,7 @@ def repaired_since(
     repairs = times_of(table, layout.repaired, layout, calendar, never)
     to_come = repairs >= date.today().year + 1
     if calendar and to_come.any():
-        column = table[find_column(table, layout.repaired)]
+        column = column_of(table, layout.repaired)
         problem = "is in the future. Give only repairs that have been made."
         raise cell_error(column, to_come, f"column {column.name!r}", problem)
     rated = years[rows]

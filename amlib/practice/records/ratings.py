@@ -11,11 +11,11 @@ import pandas as pd
 from amlib.errors import ModelError
 from amlib.practice.records.steps import as_list, some_of
 from amlib.practice.tables.cells import (
-    cell_error,
+    column_of,
     distinct_texts,
-    find_column,
     is_blank,
     label_key,
+    refuse_cells,
     tidy,
 )
 from amlib.practice.tables.numbers import parse_number
@@ -249,7 +249,7 @@ def read_ticks(
     ModelError
         If a cell is neither a tick nor empty.
     """
-    columns = [table[find_column(table, name)] for name in names]
+    columns = [column_of(table, name) for name in names]
     cells = []
     marks = set()
     for codes, texts in map(distinct_texts, columns):
@@ -261,9 +261,8 @@ def read_ticks(
     ticked = []
     for column, (codes, keys) in zip(columns, cells):
         unknown = [not is_blank(key) and key not in TICKS | CROSSES | NO_TICK for key in keys]
-        if any(unknown):
-            problem = f"is not a tick. {advice}"
-            raise cell_error(column, np.array(unknown)[codes], f"column {column.name!r}", problem)
+        wrong = np.array(unknown, dtype=bool)[codes]
+        refuse_cells(column, wrong, f"column {column.name!r}", f"is not a tick. {advice}")
         ticked.append(np.array([key in marks for key in keys], dtype=bool)[codes])
     count = np.sum(ticked, axis=0)
     return np.select([count == 0, count > 1], [NOT_RATED, UNCLEAR], np.argmax(ticked, axis=0))

@@ -21,7 +21,7 @@ from amlib.practice.records.ratings import (
     read_ticks,
 )
 from amlib.practice.records.steps import without_missing
-from amlib.practice.tables.cells import find_column, tidy
+from amlib.practice.tables.cells import column_of, find_column, tidy
 from amlib.practice.tables.flags import describe_flags, flagged_numbers
 
 MANY_ZEROS = 0.2  # of the rows
@@ -113,7 +113,7 @@ def take_readings(table: pd.DataFrame, names: Sequence[Hashable], layout: Layout
     """
     if len(names) != 1:
         return _from_ticks(table, names, layout)
-    column = without_missing(table[find_column(table, names[0])], layout.missing)
+    column = without_missing(column_of(table, names[0]), layout.missing)
     if layout.bands is not None:
         return _from_scores(column, read_bands(layout.bands))
     scale = read_scale(layout.order)

@@ -14,17 +14,17 @@ import pandas as pd
 from amlib.errors import ModelError, did_you_mean
 from amlib.practice.tables.cells import (
     as_table,
-    cell_error,
+    column_of,
     distinct_texts,
-    find_column,
     is_blank,
     label_key,
     name_key,
+    refuse_cells,
     tidy,
 )
 from amlib.practice.tables.dates import is_date
 from amlib.practice.tables.numbers import parse_number
-from amlib.practice.tables.source import numbered_afresh, record_source, source_of
+from amlib.practice.tables.source import numbered_afresh, record_source, recorded, source_of
 
 DITTO_MARKS = {"〃", "同上", "同", '"', "”", "''", "′′", "ditto", "do."}
 SHOWN_VALUES = 8
@@ -147,7 +147,7 @@ def join_files(tables: Sequence[pd.DataFrame]) -> pd.DataFrame:
     for key in ("other_names", "blank_marks"):
         merged: dict[str, Any] = {}
         for table in tables:
-            merged |= json.loads(table.attrs.get(key, "{}"))
+            merged |= recorded(table, key)
         joined.attrs[key] = json.dumps(merged)
     from_1904: list[str] = []
     for table in tables:
@@ -233,7 +233,7 @@ def _column_or_part(table: pd.DataFrame, name: Hashable) -> pd.Series:
             if len(parts) > 1 and name_key(name) in parts:
                 cells = _as_text(table[label]).str.split(",")
                 return cells.str.get(parts.index(name_key(name))).rename(name)
-    return table[find_column(table, name)]
+    return column_of(table, name)
 
 
 def _among(column: pd.Series, values: list[Any], *, as_numbers: bool = False) -> np.ndarray:
@@ -410,7 +410,7 @@ def join_id(table: pd.DataFrame, names: Any) -> tuple[np.ndarray, np.ndarray]:
     >>> codes.tolist(), ids.tolist()
     ([0, 1, 0], ['1 / x', '2 / x'])
     """
-    parts = [_id_codes(table[find_column(table, name)]) for name in as_list(names)]
+    parts = [_id_codes(column_of(table, name)) for name in as_list(names)]
     if not parts:
         raise ModelError("id must name at least one column.")
     if len(parts) == 1:
@@ -437,9 +437,9 @@ def _id_codes(ids: pd.Series) -> tuple[np.ndarray, np.ndarray]:
         return codes, numbers.to_numpy()
     codes, texts = distinct_texts(ids)
     ditto = np.array([text.lower() in DITTO_MARKS for text in texts], bool)[codes]
-    if ditto.any():
-        problem = "is a ditto mark. Write the facility's id in every row."
-        raise cell_error(ids, ditto, f"column {ids.name!r}", problem)
-    filled = [None if is_blank(text) else text for text in texts]
-    merged, distinct = pd.factorize(np.array(filled, object))
+    problem = "is a ditto mark. Write the facility's id in every row."
+    refuse_cells(ids, ditto, f"column {ids.name!r}", problem)
+    filled = np.array(texts, object)
+    filled[list(map(is_blank, texts))] = None
+    merged, distinct = pd.factorize(filled)
     return merged[codes], distinct

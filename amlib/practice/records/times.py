@@ -12,7 +12,7 @@ from amlib.errors import ModelError
 from amlib.practice.records.layout_options import Layout, spell_options
 from amlib.practice.records.placeholders import placeholder_warning
 from amlib.practice.records.steps import as_list, without_missing
-from amlib.practice.tables.cells import cell_error, find_column, tidy
+from amlib.practice.tables.cells import cell_error, column_of, refuse_cells, tidy
 from amlib.practice.tables.dates import holds_numbers, to_years
 from amlib.practice.tables.numbers import is_number, to_numbers
 from amlib.practice.tables.numeric_dates import YEARS
@@ -205,14 +205,13 @@ def _durations(column: pd.Series, layout: Layout, advice: str) -> np.ndarray:
     """A column of lengths of time, in years. A negative one is refused with `advice`."""
     what = f"column {column.name!r}"
     numbers = to_numbers(column, what)
-    if (numbers < 0).any():
-        raise cell_error(column, numbers < 0, what, f"is negative. {advice}")
+    refuse_cells(column, numbers < 0, what, f"is negative. {advice}")
     return numbers / _in_a_year("years" if layout.time_unit is None else layout.time_unit)
 
 
 def _column(table: pd.DataFrame, name: object, layout: Layout) -> pd.Series:
     """A column of times, less the words for "no time". A number, such as 0, may be a time."""
-    column = table[find_column(table, name)]
+    column = column_of(table, name)
     if column.dtype.kind != "O":
         return column
     missing = [] if layout.missing is None else as_list(layout.missing)
@@ -262,10 +261,9 @@ def _refuse_placeholders(column: pd.Series, years: np.ndarray) -> None:
             wrong = years < others.min() - FAR_PAST
         else:
             wrong = years > others.max() + FAR_FUTURE
-        if wrong.any():
-            problem = (
-                f"cannot be the time of an inspection: it lies far in the {side}, and the others "
-                f"run from {others.min() // 1:.0f} to {others.max() // 1:.0f}. "
-                "Correct it, or leave the cell empty."
-            )
-            raise cell_error(column, wrong, f"column {column.name!r}", problem)
+        problem = (
+            f"cannot be the time of an inspection: it lies far in the {side}, and the others "
+            f"run from {others.min() // 1:.0f} to {others.max() // 1:.0f}. "
+            "Correct it, or leave the cell empty."
+        )
+        refuse_cells(column, wrong, f"column {column.name!r}", problem)

@@ -10,7 +10,14 @@ import pandas as pd
 from amlib.errors import ModelError
 from amlib.practice.records.parts import MOMENT, added_parts
 from amlib.practice.records.series_advice import one_series_advice, where_option
-from amlib.practice.tables.cells import cell_error, distinct_texts, is_blank, name_key, tidy
+from amlib.practice.tables.cells import (
+    cell_error,
+    distinct_texts,
+    is_blank,
+    name_key,
+    refuse_cells,
+    tidy,
+)
 from amlib.practice.tables.dates import to_dates
 from amlib.practice.tables.flags import describe_flags, flagged_numbers
 from amlib.practice.tables.numbers import to_numbers
@@ -251,9 +258,8 @@ def _moments(times: list[pd.Series], date_order: str | None) -> tuple[np.ndarray
     dates = to_dates(times[0], what, date_order)
     if dates is None:
         years = to_numbers(times[0], what)
-        if (years % 1 > 0).any():
-            problem = "is not a whole year. Write dates, or put the month in a column of its own."
-            raise cell_error(times[0], years % 1 > 0, what, problem)
+        problem = "is not a whole year. Write dates, or put the month in a column of its own."
+        refuse_cells(times[0], years % 1 > 0, what, problem)
     else:
         years = dates.dt.year.to_numpy(dtype=float)
     if len(times) == 2:

@@ -15,7 +15,11 @@ from amlib.practice.estimation.demand.chains import (
     fit_autoregression,
 )
 from amlib.practice.estimation.demand.contradictions import contradictions
-from amlib.practice.estimation.demand.forecast import STANDING_STILL, fit_driver, stated_growth
+from amlib.practice.estimation.demand.forecast import (
+    DemandPath,
+    fit_driver,
+    stated_growth,
+)
 from amlib.practice.estimation.demand.result import DemandFit
 from amlib.practice.estimation.demand.trend import Trend, check_for_trend, time_trend
 from amlib.practice.estimation.summary import format_number
@@ -149,25 +153,14 @@ def fit_demand(
             f"{' '.join(notes)}".strip()
         )
 
-    driver_fit = None
-    path_name = "its trend"
-    if drivers is not None:
-        path_name = f"its relation to {drivers.name!r}"
-        _require_swings(amounts, amounts, "")
-        driver_fit = fit_driver(yearly, drivers, relation or "linear", monotone, notes)
-    path = driver_fit.trend if driver_fit else time_trend(yearly, trend)
-    adjusted = path.removed(amounts)
-    _require_swings(adjusted, amounts, "" if path.regressor is None else f" around {path_name}")
-    if path.regressor is None:
-        path_name = "its mean"
-        check_for_trend(yearly, notes, chosen=trend is not None)
-    elif not driver_fit:
-        ending = ": the model assumes that the trend stops there." if growth is None else "."
-        notes.append(
-            f"The {trend} trend was removed. Levels stand around its value in {years[-1]}, "
-            f"{format_number(path.centre)}{ending}"
-        )
-    outlook = driver_fit.outlook if driver_fit else STANDING_STILL
+    if drivers is None:
+        path = _path_in_time(yearly, trend, growth, notes)
+    else:
+        _require_swings(amounts, amounts)
+        path = fit_driver(yearly, drivers, relation or "linear", monotone, notes)
+        _require_swings(path.trend.removed(amounts), amounts, f" around {path.name}")
+    adjusted = path.trend.removed(amounts)
+    outlook = path.outlook
     if growth is not None:
         outlook = stated_growth(growth, horizon, notes)
 
@@ -177,28 +170,56 @@ def fit_demand(
         ending = ", under (14)." if monotone else "."
         notes.append(f"π was counted from {moves:,} moves{ending}")
     else:
-        known = driver_fit.swings if driver_fit else None
-        chain = fit_autoregression(years, adjusted, states, monotone, path.regressor, known)
+        regressor = path.trend.regressor
+        chain = fit_autoregression(years, adjusted, states, monotone, regressor, path.swings)
         notes.append(
             f"π comes from an autoregression with ρ = {chain.persistence:.3f} "
             f"and yearly shocks of σ = {format_number(chain.shock)}."
         )
-    _warn_of_weak_states(chain, amounts, path, driver_fit is not None)
+
+    _warn_of_weak_states(chain, amounts, path.trend, driven=drivers is not None)
     remedy = ""
-    if not driver_fit and growth is None:
+    if drivers is None and growth is None:
         remedy = "Or give a --driver that explains it, or --growth to let demand go on changing."
-    for doubt in contradictions(yearly, path, path_name, remedy):
+    for doubt in contradictions(yearly, path.trend, path.name, remedy):
         notes.append(doubt)
         warn(doubt)
-    state = np.searchsorted(chain.edges, adjusted) + 1
-    columns = {"demand": amounts, "trend": path.line(years), "adjusted": adjusted, "state": state}
-    history = pd.DataFrame(columns, index=yearly.index)
+
+    history = pd.DataFrame({"demand": amounts}, index=yearly.index)
+    history["trend"] = path.trend.line(years)
+    history["adjusted"] = adjusted
+    history["state"] = np.searchsorted(chain.edges, adjusted) + 1
     if drivers is not None:
         history["driver"] = drivers
-    table = driver_fit.relation if driver_fit else None
     return DemandFit(
-        chain.economy(), chain.levels, history, tuple(notes), table, chain, path, outlook
+        economy=chain.economy(),
+        levels=chain.levels,
+        history=history,
+        notes=tuple(notes),
+        relation=path.relation,
+        _chain=chain,
+        _trend=path.trend,
+        _outlook=outlook,
     )
+
+
+def _path_in_time(
+    yearly: pd.Series, kind: str | None, growth: float | None, notes: list[str]
+) -> DemandPath:
+    """The trend of this kind, or else the mean of a series that is found to have none."""
+    amounts = yearly.to_numpy()
+    trend = time_trend(yearly, kind)
+    if trend.regressor is None:
+        _require_swings(amounts, amounts)
+        check_for_trend(yearly, notes, chosen=kind is not None)
+        return DemandPath(trend, "its mean")
+    _require_swings(trend.removed(amounts), amounts, " around its trend")
+    ending = ": the model assumes that the trend stops there." if growth is None else "."
+    notes.append(
+        f"The {kind} trend was removed. Levels stand around its value in {yearly.index[-1]}, "
+        f"{format_number(trend.centre)}{ending}"
+    )
+    return DemandPath(trend, "its trend")
 
 
 def _check_path(trend: Any, driven: bool, relation: Any, growth: Any, horizon: Any) -> None:
@@ -232,7 +253,7 @@ def _check_choice(what: str, value: Any, choices: tuple[str, ...]) -> None:
         )
 
 
-def _require_swings(adjusted: np.ndarray, amounts: np.ndarray, around: str) -> None:
+def _require_swings(adjusted: np.ndarray, amounts: np.ndarray, around: str = "") -> None:
     """Refuse a series in which `adjusted` is constant, against the size of `amounts`."""
     if np.ptp(adjusted) <= 1e-9 * np.abs(amounts).max():
         raise ModelError(
@@ -242,7 +263,7 @@ def _require_swings(adjusted: np.ndarray, amounts: np.ndarray, around: str) -> N
 
 
 def _warn_of_weak_states(
-    chain: Counts | FittedAutoregression, amounts: np.ndarray, path: Trend, driven: bool
+    chain: Counts | FittedAutoregression, amounts: np.ndarray, trend: Trend, driven: bool
 ) -> None:
     """Warn of a row of π from few moves, and of a level below 0."""
     if isinstance(chain, Counts):
@@ -254,7 +275,7 @@ def _warn_of_weak_states(
             )
     if chain.levels[0] < 0 <= amounts.min():
         remedies = ["fewer states"] if len(chain.levels) > 2 else []
-        if not path.proportional and amounts.min() > 0:
+        if not trend.proportional and amounts.min() > 0:
             remedies.append("the relation 'log'" if driven else "the trend 'exponential'")
         if not isinstance(chain, Counts):
             remedies.append("the method 'counts'")

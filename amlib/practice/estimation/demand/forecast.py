@@ -54,25 +54,27 @@ STANDING_STILL = Outlook(np.zeros(1), np.ones(1))
 
 
 @dataclass(frozen=True)
-class DriverFit:
-    """Demand on a driver, with errors that follow an autoregression.
+class DemandPath:
+    """What demand swings around: its mean, a trend in time, or a relation to a driver.
 
     Attributes
     ----------
     trend : Trend
-        The relation to the driver.
+    name : str
+        What a message calls it, such as "its mean".
     outlook : Outlook
-        From the driver's forecast.
-    swings : tuple of float
-        The mean, ρ and σ of demand around the relation, in the unit of demand.
-    relation : DataFrame
-        As `DemandFit.relation`.
+        From a driver's forecast.
+    swings : tuple of float, or None
+        With a driver: the mean, ρ and σ of demand around it, in the unit of demand.
+    relation : DataFrame or None
+        With a driver: as `DemandFit.relation`.
     """
 
     trend: Trend
-    outlook: Outlook
-    swings: tuple[float, float, float]
-    relation: pd.DataFrame
+    name: str
+    outlook: Outlook = STANDING_STILL
+    swings: tuple[float, float, float] | None = None
+    relation: pd.DataFrame | None = None
 
 
 def stated_growth(growth: Any, horizon: Any, notes: list[str]) -> Outlook:
@@ -112,7 +114,7 @@ def stated_growth(growth: Any, horizon: Any, notes: list[str]) -> Outlook:
 
 def fit_driver(
     yearly: pd.Series, driver: pd.Series, relation: str, monotone: bool, notes: list[str]
-) -> DriverFit:
+) -> DemandPath:
     """Regress demand on a driver, by exact maximum likelihood.
 
     Parameters
@@ -129,7 +131,7 @@ def fit_driver(
 
     Returns
     -------
-    DriverFit
+    DemandPath
 
     Raises
     ------
@@ -198,8 +200,9 @@ def fit_driver(
             f"Demand drifts away from its relation to {name} and does not come back: ρ is at its "
             f"limit, {MAX_PERSISTENCE}. Try the other --relation, or another driver."
         )
-    return DriverFit(
+    return DemandPath(
         Trend(centre, slope, regressor, proportional=logs),
+        f"its relation to {name}",
         _driver_outlook(change.loc[last:], name, notes),
         (centre, float(best.persistence), shock),
         table,

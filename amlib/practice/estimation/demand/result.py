@@ -102,7 +102,9 @@ class DemandFit(Summarised):
         Parameters
         ----------
         draws : int
+            How many to make.
         seed : int, optional
+            The same seed gives the same draws.
 
         Returns
         -------
@@ -145,7 +147,9 @@ class DemandFit(Summarised):
         Parameters
         ----------
         draws : int
+            How many to make.
         seed : int, optional
+            The same seed gives the same draws.
 
         Returns
         -------

@@ -59,6 +59,7 @@ class RatingErrorModel:
         self.errors = slice(wear, wear + chances)
         self.initial = slice(wear + chances, None)
 
+        # The starting chances begin as the shares of the first ratings.
         origin = np.concatenate([block.origin for block in blocks])
         first = np.concatenate([block.first_rating for block in blocks])
         counts = np.zeros((max(origin.max() + 1, 1), size))
@@ -66,7 +67,7 @@ class RatingErrorModel:
         self.histories = counts.sum(axis=1, keepdims=True)
         initial = (counts + 0.5) / (self.histories + 0.5 * size)
 
-        rates = np.zeros(wear)
+        rates = np.zeros(wear)  # The effects start at 0.
         rates[: size - 1] = log_rates
         self.start = np.r_[rates, np.full(chances, FIRST_ERROR), initial.ravel()]
         self.low = np.r_[rates - LOG_RATE_RANGE, np.full(len(self.start) - wear, SMALLEST_CHANCE)]

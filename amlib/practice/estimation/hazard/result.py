@@ -252,7 +252,9 @@ class HazardFit(Summarised):
         Parameters
         ----------
         draws : int
+            How many to make.
         seed : int, optional
+            The same seed gives the same draws.
         interval : float
             The period of P, in years.
 
