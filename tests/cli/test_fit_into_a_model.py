@@ -1,22 +1,15 @@
 """`amlib fit --model` loses nothing, and warns of a model that does not suit the fit."""
 
 import numpy as np
-import pandas as pd
 import pytest
 from edited_workbook import edited_port
+from small_records import MONTHLY, RECORDS
 
 import amlib
 from amlib import ModelWarning
 from amlib.cli import main
 
 PORT = amlib.port_case(theta=60)
-RECORDS = pd.DataFrame(
-    {"id": list("aaabbbccc"), "year": [1995, 1999, 2004] * 3, "rating": [1, 1, 2, 1, 2, 3, 2, 2, 3]}
-)
-NOISE = np.random.default_rng(0).integers(50, 150, 144)
-MONTHLY = pd.DataFrame(
-    {"year": np.arange(2000, 2012).repeat(12), "month": [*range(1, 13)] * 12, "tonnes": NOISE}
-)
 
 
 def test_fit_keeps_a_workbook_with_the_users_own_sheets(tmp_path, capsys):

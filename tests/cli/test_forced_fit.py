@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from report_pages import Page
+from small_records import RECORDS
 
 import amlib
 from amlib.cli import main
@@ -15,9 +16,7 @@ from amlib_course.records import simulated_throughput
 
 pytestmark = pytest.mark.filterwarnings("ignore::amlib.ModelWarning")
 
-SOUND = pd.DataFrame(
-    {"id": list("aaabbbccc"), "年": [1995, 1999, 2004] * 3, "rating": [1, 1, 2, 1, 2, 3, 2, 2, 3]}
-)
+SOUND = RECORDS.rename(columns={"year": "年"})
 MONTHS = SOUND.assign(年=[0, 24, 48] * 3)
 DRAWS = Path("m.toml.draws.json")
 

@@ -1,6 +1,5 @@
 """What the plots of the two fits really draw."""
 
-import matplotlib.pyplot as plt
 import numpy as np
 import pytest
 from scipy.linalg import expm
@@ -8,12 +7,6 @@ from scipy.linalg import expm
 import amlib
 from amlib import plots
 from amlib_course.records import nebraska_counts, records_from_counts, simulated_throughput
-
-
-@pytest.fixture(autouse=True)
-def close_figures():
-    yield
-    plt.close("all")
 
 
 def test_hazard_plot_holds_the_counts_and_their_expectation():

@@ -1,20 +1,12 @@
 """A slip in inspections or a series gives the clean answer or a message, never another."""
 
-import numpy as np
-import pandas as pd
 import pytest
+from small_records import MONTHLY, RECORDS, TONNES
 
 import amlib
 from amlib import ModelError, ModelWarning
 
-RECORDS = pd.DataFrame(
-    {"id": list("aaabbbccc"), "year": [1995, 1999, 2004] * 3, "rating": [1, 1, 2, 1, 2, 3, 2, 2, 3]}
-)
-NOISE = np.random.default_rng(0).integers(50, 150, 144)
-MONTHLY = pd.DataFrame(
-    {"year": np.arange(2000, 2012).repeat(12), "month": [*range(1, 13)] * 12, "tonnes": NOISE}
-)
-TOTALS = NOISE.reshape(12, 12).sum(axis=1).tolist()
+TOTALS = TONNES.reshape(12, 12).sum(axis=1).tolist()
 
 
 def fit(records, order=(1, 2, 3)):
@@ -23,15 +15,6 @@ def fit(records, order=(1, 2, 3)):
 
 def yearly(series, demand="tonnes"):
     return amlib.fit_demand(series, demand=demand, trend="linear").history["demand"]
-
-
-@pytest.fixture
-def read(tmp_path):
-    def read(text):
-        (tmp_path / "table.csv").write_text(text, encoding="utf-8")
-        return amlib.read_table(tmp_path / "table.csv")
-
-    return read
 
 
 def test_a_very_long_gap_is_doubted():
@@ -58,7 +41,7 @@ def test_other_layouts_of_a_monthly_series():
 
 
 def test_zeros_that_pad_the_last_year_do_not_complete_it():
-    padded = MONTHLY.assign(tonnes=[*NOISE[:-9], *[0] * 9])
+    padded = MONTHLY.assign(tonnes=[*TONNES[:-9], *[0] * 9])
     assert yearly(padded).tolist() == TOTALS[:-1]
     padded.loc[0, "tonnes"] = 0  # Now a zero is a figure that this series can have.
     with pytest.warns(ModelWarning, match="Recent demand lies far"):
