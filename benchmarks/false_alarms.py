@@ -102,7 +102,8 @@ def cases(study: str) -> dict[str, Callable[[Rng], None]]:
 
 def percent_warned(case: Callable[[Rng], None], kinds: tuple[str, ...], repeats: int) -> pd.Series:
     """Of the records that could be fitted, the percentage with each warning, and with any."""
-    rng, rows = np.random.default_rng(1), []
+    rng = np.random.default_rng(1)
+    rows = []
     for _ in range(repeats):
         with warnings.catch_warnings(record=True, action="always") as caught:
             try:

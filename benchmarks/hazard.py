@@ -67,7 +67,8 @@ def main() -> None:
     parser.add_argument("--repeats", type=int, default=3)
     options = parser.parse_args()
 
-    few, many = simulated(options.records // 10), simulated(options.records)
+    few = simulated(options.records // 10)
+    many = simulated(options.records)
     print(f"| records | {len(few):,} | {len(many):,} | growth |\n|---|---|---|---|")
     for name, covariates, digits in [
         ("uneven intervals", None, 15),

@@ -68,7 +68,8 @@ def swings(years: int, persistence: float, rng: np.random.Generator) -> np.ndarr
 
 
 def fitted_demand(case: Case, rng: np.random.Generator) -> amlib.DemandFit:
-    series, time = MEAN + swings(case.years, case.persistence, rng), np.arange(1 - case.years, 1)
+    series = MEAN + swings(case.years, case.persistence, rng)
+    time = np.arange(1 - case.years, 1)
     if case.path == "driver":
         past = rng.normal(1, 1, case.years).cumsum()
         driver = pd.Series([*past - past[-1], *DRIVER_AHEAD[1:]], name="driver")
@@ -91,12 +92,16 @@ def coverage(case: Case, repeats: int, draws: int) -> dict[str, Any]:
 
     def held(model: amlib.Model, **given: Any) -> tuple[np.ndarray, float]:
         found = amlib.uncertainty(model, **given)
-        low, high = found.value_low.to_numpy()[:5], found.value_high.to_numpy()[:5]
+        low = found.value_low.to_numpy()[:5]
+        high = found.value_high.to_numpy()[:5]
         return (low <= true_value) & (true_value <= high), (high - low)[2, 0] / true_value[2, 0]
 
-    rng, rows, narrow = np.random.default_rng(1), [], []
+    rng = np.random.default_rng(1)
+    rows = []
+    narrow = []
     for repeat in range(repeats):
-        model, given = truth, dict[str, Any]()
+        model = truth
+        given = dict[str, Any]()
         if case.facilities:
             seen = simulated_inspections(RATES, case.facilities, seed=repeat)
             columns = {"id": "facility", "time": "year", "condition": "rating"}
@@ -133,7 +138,8 @@ def trend_test(repeats: int) -> Iterator[dict[str, Any]]:
     for persistence, slope in cases:
         row: dict[str, Any] = {"persistence": persistence, "trend": slope}
         for years in (10, 20, 30):
-            rng, refused = np.random.default_rng(2), 0
+            rng = np.random.default_rng(2)
+            refused = 0
             for _ in range(repeats):
                 series = MEAN + swings(years, persistence, rng) + slope * np.arange(years)
                 try:

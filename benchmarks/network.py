@@ -113,7 +113,8 @@ def exact():
 def split_programme(inventory, model, budgets, periods):
     """`linear_programme` with wear and demand as steps of their own: a third of the entries."""
     economies, conditions = model.shape
-    size, identity = economies * conditions, sparse.eye_array
+    size = economies * conditions
+    identity = sparse.eye_array
     moves = np.argwhere(np.isfinite(model.cost))
     leaving, reaching = (sparse.kron(identity(economies), np.eye(conditions)[k].T) for k in moves.T)
     wear = sparse.kron(identity(economies), model.deterioration.T) @ reaching
@@ -125,12 +126,15 @@ def split_programme(inventory, model, budgets, periods):
     flow = sparse.kron(identity(periods), now) + sparse.kron(identity(periods, k=-1), before)
     cost = np.tile(model.cost[tuple(moves.T)], economies)
 
-    rewards, spending, too_dear = [], [], []
+    rewards = []
+    spending = []
+    too_dear = []
     starts = np.zeros((len(inventory), flow.shape[0]))
     money = np.take(budgets, np.arange(periods), mode="clip")
     for row, start in zip(inventory.itertuples(), starts):
         start[(row.economy - 1) * conditions + row.condition - 1] = 1
-        paid, theta = cost * row.cost_scale, np.full(size, row.theta)
+        paid = cost * row.cost_scale
+        theta = np.full(size, row.theta)
         earned = np.repeat(model.benefit * row.benefit_scale, len(moves))
         each = np.r_[earned - paid, theta, np.zeros(size)]
         reward = np.outer(model.discount ** np.arange(periods), each)
@@ -184,7 +188,8 @@ def large():
 
 if __name__ == "__main__":
     parts = {part.__name__: part for part in (value, towns, exact, large, bound, highs, finish)}
-    if unknown := set(sys.argv[1:]) - set(parts):
+    unknown = set(sys.argv[1:]) - set(parts)
+    if unknown:
         sys.exit(f"There is no part {unknown.pop()!r}. The parts are {', '.join(parts)}.")
     for name in sys.argv[1:] or list(parts)[:-1]:
         parts[name]()

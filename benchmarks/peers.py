@@ -35,12 +35,15 @@ def quantecon_forms(model):
     """The model in each form that DiscreteDP takes."""
     rewards, transitions, states, actions = state_action_form(model)
     forms = {"sparse": DiscreteDP(rewards, transitions, model.discount, states, actions)}
-    size, choices = transitions.shape[1], actions.max() + 1
+    size = transitions.shape[1]
+    choices = actions.max() + 1
     if size * choices * size <= DENSE_ENTRIES:
         dense = transitions.toarray()
         forms["dense"] = DiscreteDP(rewards.copy(), dense, model.discount, states, actions)
-        all_rewards, all_moves = np.full((size, choices), -np.inf), np.zeros((size, choices, size))
-        all_rewards[states, actions], all_moves[states, actions] = rewards, dense
+        all_rewards = np.full((size, choices), -np.inf)
+        all_moves = np.zeros((size, choices, size))
+        all_rewards[states, actions] = rewards
+        all_moves[states, actions] = dense
         forms["product"] = DiscreteDP(all_rewards, all_moves, model.discount)
     return forms
 
@@ -107,6 +110,7 @@ class MdpSolver:
 
     def solve(self, method):
         # A solved mdpsolver model starts from its last answer, so each run loads a new one.
-        problem, options = self._load(), self.methods[method]
+        problem = self._load()
+        options = self.methods[method]
         seconds, _ = timed(problem.solve, tolerance=TOLERANCE, makeFinalCheck=False, **options)
         return seconds, np.array(problem.getValueVector()[:-1])

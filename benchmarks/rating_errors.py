@@ -17,7 +17,9 @@ import numpy as np
 import amlib
 from amlib_course.records import simulated_inspections, with_rating_errors
 
-RATES, VISITS, ERROR = [0.12, 0.1, 0.15, 0.1], 6, 0.05
+RATES = [0.12, 0.1, 0.15, 0.1]
+VISITS = 6
+ERROR = 0.05
 TRIALS = 300
 
 
@@ -45,7 +47,8 @@ def msm():
         return
     records = simulated(30_000)
     with tempfile.TemporaryDirectory() as folder:
-        records.to_csv(path := Path(folder, "records.csv"), index=False)
+        path = Path(folder, "records.csv")
+        records.to_csv(path, index=False)
         theirs = json.loads(subprocess.check_output(["Rscript", script, path, "5"]))
     ours, seconds = timed(records)
     assert np.allclose(ours.rates, theirs["rates"], rtol=2e-3), (ours.rates, theirs)
@@ -65,11 +68,15 @@ def growth():
 def coverage():
     print(f"Share of 95% intervals that hold the truth, in {TRIALS} trials of 500 facilities")
     for error in (0, 0.05, 0.15):
-        plain, rates, chances, alike = [], [], [], []
+        plain = []
+        rates = []
+        chances = []
+        alike = []
         for seed in range(TRIALS):
             records = simulated(500 * VISITS, error, seed)
             with warnings.catch_warnings(action="ignore", category=amlib.ModelWarning):
-                simple, hidden = fit(records, rating_errors=False), fit(records)
+                simple = fit(records, rating_errors=False)
+                hidden = fit(records)
                 shared = fit(records, shared_error=True)
             for held, table, truth in (
                 (plain, simple.intervals, RATES),

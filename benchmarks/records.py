@@ -22,7 +22,9 @@ import pandas as pd
 
 import amlib
 
-RATE, VISITS, GAP = 0.1, 5, 2
+RATE = 0.1
+VISITS = 5
+GAP = 2
 ORDER = {"order": [1, 2, 3]}
 PLAIN = ORDER | {"id": "id", "time": "year", "condition": "rating"}
 LAYOUTS: dict[str, dict[str, Any]] = {
@@ -52,7 +54,8 @@ def tables(layout: str, records: int) -> list[pd.DataFrame]:
         return [pd.DataFrame({"id": range(records), "built": 2020 - age, "year": 2020, **ticks})]
     readings = 3 if layout == "three readings a visit" else 1
     size = records // VISITS // readings
-    ids, years = [f"B{k}" for k in range(size)], 2010 + GAP * np.arange(VISITS)
+    ids = [f"B{k}" for k in range(size)]
+    years = 2010 + GAP * np.arange(VISITS)
     ratings = np.minimum(1 + rng.poisson(RATE * GAP, (VISITS, size)).cumsum(axis=0), 3)
     if layout == "years across, scores":
         scores = (91 - 10 * ratings + rng.uniform(0, 8, ratings.shape)).round(1)
@@ -70,10 +73,13 @@ def write(layout: str, records: int, folder: str) -> None:
 
 def measure(layout: str, folder: str) -> tuple[float, float]:
     """Seconds and megabytes."""
-    read, fit = amlib.read_table, amlib.fit_hazard
-    before, began = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss, process_time()
+    read = amlib.read_table
+    fit = amlib.fit_hazard
+    before = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+    began = process_time()
     rates = fit([read(path) for path in sorted(Path(folder).iterdir())], **LAYOUTS[layout]).rates
-    seconds, peak = process_time() - began, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+    seconds = process_time() - began
+    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
     np.testing.assert_allclose(rates, RATE, rtol=0.1)
     return seconds, (peak - before) / (1e6 if sys.platform == "darwin" else 1e3)
 
@@ -95,7 +101,8 @@ def main() -> None:
             with tempfile.TemporaryDirectory() as folder:
                 in_a_fresh_process(write, layout, size, folder)
                 results.append(in_a_fresh_process(measure, layout, folder))
-        (seconds, megabytes), growth = results[1], np.divide(results[1], results[0])
+        seconds, megabytes = results[1]
+        growth = np.divide(results[1], results[0])
         cells = [
             f"{seconds:.1f} s",
             f"{growth[0]:.1f}×",

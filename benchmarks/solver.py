@@ -27,7 +27,8 @@ THREAD_TARGET = 1.3
 
 def median_time(run, budget=1.0):
     """The median of at least three runs, and of all that fit in `budget` seconds."""
-    times, start = [], time.perf_counter()
+    times = []
+    start = time.perf_counter()
     while len(times) < 3 or time.perf_counter() - start < budget:
         times.append(run())
     return float(np.median(times))
@@ -35,7 +36,9 @@ def median_time(run, budget=1.0):
 
 def medians_in_turn(runs, budget=3.0):
     """The median time of each of `runs`, taken in turns so that a slow spell affects all alike."""
-    times, start, turns = {name: [] for name in runs}, time.perf_counter(), 0
+    times = {name: [] for name in runs}
+    start = time.perf_counter()
+    turns = 0
     while turns < 3 or time.perf_counter() - start < budget:
         for name, run in runs.items():
             end = time.perf_counter() + 0.05
@@ -157,7 +160,8 @@ def draw(table):
 def main():
     print("M = 10,000, K = 100, banded", flush=True)
     subprocess.run([sys.executable, __file__, "largest"], check=True)
-    rows, shortlists = [], {}
+    rows = []
+    shortlists = {}
     for shape in AGAINST_PEERS + ALONE:
         port = shape == (5, 5)
         print("The port" if port else f"M = {shape[0]}, K = {shape[1]}", flush=True)

@@ -55,7 +55,8 @@ def exercise_2(answer: Any) -> str | None:
 
 
 def exercise_3(answer: Any) -> str | None:
-    economies, repairs = 2, np.array([1, 2, 2])
+    economies = 2
+    repairs = np.array([1, 2, 2])
     in_one_row = np.prod(repairs + 1)
     return compare(
         answer,

@@ -38,7 +38,8 @@ def exercise_1(answer: Any) -> str | None:
 
 
 def exercise_2(answer: Any) -> str | None:
-    wear, repair = amlib.port_case().deterioration, np.eye(5)[[0, 1, 2, 1, 1]]
+    wear = amlib.port_case().deterioration
+    repair = np.eye(5)[[0, 1, 2, 1, 1]]
     year = repair @ wear
     return compare(
         answer,

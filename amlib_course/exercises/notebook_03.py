@@ -40,7 +40,8 @@ def exercise_1(answer: Any) -> str | None:
 
 def exercise_2(answer: Any) -> str | None:
     port = amlib.port_case(theta=60)
-    best, wait = amlib.solve(port), amlib.evaluate(port, [1, 2, 3, 4, 1])
+    best = amlib.solve(port)
+    wait = amlib.evaluate(port, [1, 2, 3, 4, 1])
     return compare(
         answer,
         best.value.loc[3, 1] - wait.value.loc[3, 1],

@@ -62,7 +62,8 @@ def exercise_2(answer: Any) -> str | None:
 
 
 def exercise_3(answer: Any) -> str | None:
-    error, delta = 0.5, amlib.port_case().discount
+    error = 0.5
+    delta = amlib.port_case().discount
     return compare(
         answer,
         error * (1 - delta),
@@ -101,9 +102,11 @@ def exercise_4(answer: Any) -> str | None:
 
 def _backups_until(residual: float, discount: float) -> int:
     port = amlib.port_case(theta=60).replace(discount=discount)
-    table, count = np.zeros(port.shape), 0
+    table = np.zeros(port.shape)
+    count = 0
     while True:
         backup = np.maximum(60, moves(port, table).max(axis=2))
         if np.abs(backup - table).max() <= residual:
             return count
-        table, count = backup, count + 1
+        table = backup
+        count = count + 1

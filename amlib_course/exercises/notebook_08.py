@@ -52,7 +52,8 @@ def exercise_2(answer: Any) -> str | None:
 
 
 def exercise_3(answer: Any) -> str | None:
-    port, rebuild = amlib.port_case(), 40
+    port = amlib.port_case()
+    rebuild = 40
     running = port.cost[0, 0]
     return compare(
         answer,

@@ -6,7 +6,10 @@ from enum import Enum
 
 from amlib_course.ledger.study import Study
 
-HOLDS, CORRECTED, FAILS = VERDICTS = ("holds", "holds with a correction", "does not hold")
+HOLDS = "holds"
+CORRECTED = "holds with a correction"
+FAILS = "does not hold"
+VERDICTS = (HOLDS, CORRECTED, FAILS)
 REMARK = "remark"  # stands in the place of a verdict, and is none
 
 
