@@ -107,11 +107,19 @@ def without_corrected_results(version, name):
     return kept
 
 
+def copies_to_run():
+    """Each released notebook whose code differs from today's, and from every later release's."""
+    copies = []
+    for version, release in RELEASES.items():
+        later = [RELEASES[other]["notebooks"] for other in RELEASES if other > version]
+        for name, cells in release["notebooks"].items():
+            if cells not in [code_cells(name), *(notebooks.get(name) for notebooks in later)]:
+                copies.append((version, name))
+    return copies
+
+
 @pytest.mark.slow
-@pytest.mark.parametrize(
-    ("version", "name"),
-    [(version, name) for version, release in RELEASES.items() for name in release["notebooks"]],
-)
+@pytest.mark.parametrize(("version", "name"), copies_to_run())
 def test_a_users_copy_of_a_notebook_still_runs(version, name):
     """The copies assert their own numbers, and the solutions check every exercise strictly."""
     run_notebook(without_corrected_results(version, name))
