@@ -150,7 +150,7 @@ def test_reproduce_ignores_the_users_kernels_and_makes_no_noise(tmp_path, monkey
     ]
 
 
-def test_a_sweep_begun_by_release_1_0_0_carries_on(tmp_path, monkeypatch):
+def test_a_sweep_begun_by_release_1_0_0_carries_on(tmp_path):
     out = shutil.copytree(Path(__file__).with_name("sweep_begun_by_1_0_0"), tmp_path / "runs")
     (out / "parts").rename(out / ".parts")
     (out / "cases").mkdir()
@@ -159,7 +159,6 @@ def test_a_sweep_begun_by_release_1_0_0_carries_on(tmp_path, monkeypatch):
     with pytest.raises(amlib.ModelError, match="another notebook"):
         amlib.sweep(out, theta=[60, 120], notebook=mine)
 
-    monkeypatch.setattr("amlib.running.sweep.folder.__version__", "1.1.0")
     results = amlib.sweep(out, theta=[60, 120], progress=False).results
     expected = [PORT["theta"][theta]["integrated"]["value"] for theta in ("60", "120")]
     assert np.allclose(results.value, np.ravel(expected))
