@@ -143,7 +143,7 @@ def test_figures_4_to_9(lesson, number):
     kind, theta = KINDS[number > 6], 60 * ((number - 4) % 3)
     ax = named(lesson, f"fig{number:02}")
     assert np.array_equal(plots.numbers(ax)["policy"], reference(theta, kind, "policy").ravel())
-    assert ax.get_title() == f"{'独立型' if number > 6 else '基本'}モデル, Θ = {theta}"
+    assert ax.get_title() == f"{'独立型' if number > 6 else '基本'}モデル（Θ = {theta}）"
 
 
 @pytest.mark.parametrize(("number", "theta"), [(10, 60), (11, 120)])
