@@ -138,8 +138,9 @@ def test_the_japanese_lessons_run_under_a_japanese_bar(browser, site):
         expect(lesson.status).to_contain_text("Python の準備ができました")
         page.screenshot(path=SCREENSHOTS / "site" / "japanese_lesson.png")
 
-        # These have Japanese in their data, in a library's table, and in a figure of their own.
-        for name in ("00_two_state_primer", "02_deterioration_and_demand", f"solutions/{LESSON}"):
+        lessons = [path.stem for path in sorted(NOTEBOOKS.glob("ja/0*.ipynb"))]
+        # The solutions draw a figure of their own, with Japanese labels.
+        for name in [*lessons, f"solutions/{LESSON}"]:
             notebook = stored(f"ja/{name}")
             assert run(lesson, notebook) == results(notebook)
 
