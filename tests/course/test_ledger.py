@@ -235,7 +235,7 @@ def test_the_pages_show_every_claim_and_keep_text_as_text(ledger, monkeypatch):
 
 def test_a_remark_is_not_listed_among_the_errors(ledger, monkeypatch):
     shown = []
-    monkeypatch.setattr(pages, "show", lambda table, caption: shown.append(table))
+    monkeypatch.setattr(pages, "display_table", lambda table, *_: shown.append(table))
     pages.show_slips(ledger, "")
     assert len(shown[0]) == 5 + 3
     assert "independent_converts_earlier" not in shown[0]["key"].tolist()
@@ -243,6 +243,6 @@ def test_a_remark_is_not_listed_among_the_errors(ledger, monkeypatch):
 
 def test_the_counts_leave_no_claim_out(ledger, monkeypatch):
     shown = []
-    monkeypatch.setattr(pages, "show", lambda table, caption: shown.append(table))
+    monkeypatch.setattr(pages, "display_table", lambda table, *_: shown.append(table))
     show_counts(ledger)
     assert shown[0].loc["All"].to_dict() == ledger["verdict"].value_counts().to_dict()
