@@ -52,8 +52,9 @@ def test_the_front_page_has_the_findings_and_three_ways_in(page):
 @pytest.mark.parametrize("path", sorted(NOTEBOOKS.glob("solutions/*.ipynb")), ids=lambda x: x.stem)
 def test_every_exercise_has_its_solution_folded_beneath(path):
     text = (BOOK / "notebooks" / f"{path.stem}.html").read_text("utf-8")
-    exercises = re.findall(r"\*\*(\d+\.\d)\*\*", (NOTEBOOKS / path.name).read_text("utf-8"))
-    shown = re.findall(r"<strong>(\d+\.\d)</strong>|<summary>Solution to (\d+\.\d)", text)
+    # An exercise's number opens a paragraph; a table may have a bold amount too.
+    exercises = re.findall(r'"\*\*(\d+\.\d)\*\*', (NOTEBOOKS / path.name).read_text("utf-8"))
+    shown = re.findall(r"<p><strong>(\d+\.\d)</strong>|<summary>Solution to (\d+\.\d)", text)
     assert exercises
     assert ["".join(each) for each in shown] == [x for x in exercises for _ in range(2)]
     assert "waiting for your answer" not in text
