@@ -54,6 +54,7 @@ def test_every_exercise_has_its_solution_folded_beneath(path):
     text = (BOOK / "notebooks" / f"{path.stem}.html").read_text("utf-8")
     # An exercise's number opens a paragraph; a table may have a bold amount too.
     exercises = re.findall(r'"\*\*(\d+\.\d)\*\*', (NOTEBOOKS / path.name).read_text("utf-8"))
+    text = re.sub(r"<table.*?</table>", "", text, flags=re.DOTALL)
     shown = re.findall(r"<p><strong>(\d+\.\d)</strong>|<summary>Solution to (\d+\.\d)", text)
     assert exercises
     assert ["".join(each) for each in shown] == [x for x in exercises for _ in range(2)]
