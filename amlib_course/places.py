@@ -7,8 +7,7 @@ equation (33) has the id "eq-33", and one with several items has them all: "eq-1
 import json
 import re
 from functools import cache
-
-from nbformat import NotebookNode
+from typing import Any
 
 from amlib.running.library import notebook_folder
 from amlib_course.accents import as_html
@@ -29,7 +28,7 @@ _MENTION = re.compile(
 )
 
 
-def anchors_by_cell(cells: list[NotebookNode]) -> dict[int, list[str]]:
+def anchors_by_cell(cells: list[Any]) -> dict[int, list[str]]:
     """The items that each cell of a lesson introduces, by the cell's position.
 
     A figure or a table belongs to the text that leads up to the code that saves it.
@@ -53,6 +52,7 @@ def addresses() -> dict[str, str]:
     """The address of each item, such as "04_independent_model.ipynb#cell-id=eq-33"."""
     found = {}
     for path in sorted(notebook_folder().glob(LESSONS)):
+        # Plain JSON, because the browser has no nbformat.
         for cell in json.loads(path.read_bytes())["cells"]:
             cell_id = cell.get("id", "")
             for anchor in ANCHOR.findall(cell_id):
