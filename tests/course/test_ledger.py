@@ -243,6 +243,6 @@ def test_a_remark_is_not_listed_among_the_errors(ledger, monkeypatch):
 
 def test_the_counts_leave_no_claim_out(ledger, monkeypatch):
     shown = []
-    monkeypatch.setattr(pages, "display_table", lambda table, *_: shown.append(table))
+    monkeypatch.setattr(pages, "show", lambda table, caption: shown.append(table))
     show_counts(ledger)
     assert shown[0].loc["All"].to_dict() == ledger["verdict"].value_counts().to_dict()
