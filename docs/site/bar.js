@@ -64,6 +64,16 @@ function saveLateEdits(context) {
   });
 }
 
+/** On a busy computer saves overlap, and Jupyter takes the first for a change by someone else. */
+function saveInTurn(context) {
+  const save = context.save.bind(context);
+  let latest = Promise.resolve();
+  context.save = () => {
+    latest = latest.then(save, save);
+    return latest;
+  };
+}
+
 /** The site's own version of a notebook, or null for one that the student made. */
 async function fetchLesson(path) {
   const address = "../files/" + path.split("/").map(encodeURIComponent).join("/");
@@ -159,6 +169,7 @@ await until(() => window.jupyterapp?.shell.currentWidget?.sessionContext);
 const {commands, serviceManager, shell} = window.jupyterapp;
 const {context, sessionContext} = shell.currentWidget;
 await context.ready;
+saveInTurn(context);
 saveLateEdits(context);
 followKernel(sessionContext);
 enable("download", () => download(context));

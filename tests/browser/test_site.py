@@ -110,6 +110,30 @@ def test_a_lesson_that_was_never_edited_follows_a_release(lesson, release):
     expect(lesson.notice).to_be_hidden()
 
 
+_TWO_SLOW_SAVES = """async () => {
+    const pause = seconds => new Promise(resolve => setTimeout(resolve, 1000 * seconds));
+    const {context} = jupyterapp.shell.currentWidget, {contents} = jupyterapp.serviceManager;
+    await context.save();
+    await pause(1);
+    const save = contents.save.bind(contents);
+    contents.save = async (...given) => {
+        const saved = await save(...given);
+        await pause(4);
+        return saved;
+    };
+    const first = context.save();
+    await pause(2);
+    Promise.all([first, context.save()]).then(() => window.bothSaved = true);
+}"""
+
+
+def test_saves_that_overlap_are_not_taken_for_a_conflict(lesson):
+    page = lesson.open().page
+    page.evaluate(_TWO_SLOW_SAVES)
+    page.wait_for_function("() => window.bothSaved || document.querySelector('.jp-Dialog')")
+    assert page.evaluate("() => window.bothSaved")
+
+
 def test_the_page_says_when_python_cannot_be_loaded(lesson):
     lesson.page.set_viewport_size({"width": 375, "height": 700})
     lesson.open()
