@@ -12,7 +12,10 @@ import nbformat
 from lab_page import PATIENCE, ROOT, WINDOW
 
 # No name resolves, so not even a worker can reach beyond this machine.
-LOOPBACK_ONLY = "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"
+CLASSROOM = "classroom.test"  # a name for loopback that the browser does not take to be secure
+LOOPBACK_ONLY = (
+    f"--host-resolver-rules=MAP {CLASSROOM} 127.0.0.1, MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"
+)
 SUB_PATH = "courses/amlib"
 _RUN = re.compile("Run in your browser|ブラウザで実行")
 _PANEL = "jupyterapp.shell.currentWidget"
@@ -58,9 +61,9 @@ def serve(folder):
 
 
 @contextmanager
-def student(browser, *hosts, **options):
+def student(browser, *hosts):
     """A page with nothing stored or cached, which fails if it asks any other host for anything."""
-    context = browser.new_context(viewport=WINDOW, **options)
+    context = browser.new_context(viewport=WINDOW)
     allowed = "|".join(re.escape(host.address) for host in hosts)
     outside = []
 

@@ -2,6 +2,7 @@
 
 import os
 from pathlib import Path
+from types import SimpleNamespace
 
 import nbformat
 import papermill
@@ -10,7 +11,7 @@ from lab_page import NOTEBOOKS, PATIENCE, SCREENSHOTS
 from nbformat.v4 import new_code_cell, new_notebook
 from oracles import PORT
 from playwright.sync_api import expect
-from site_page import SUB_PATH, RunningNotebook, build, results, serve, student
+from site_page import CLASSROOM, SUB_PATH, RunningNotebook, build, results, serve, student
 
 from amlib_course.explorer import NO_KERNEL
 
@@ -150,9 +151,11 @@ def test_pyodide_from_another_host_with_no_service_worker(browser, lecturers_sit
     """A browser allows no service worker on a classroom's plain http."""
     link = distribution.folder / "full"
     link.symlink_to(Path(PYODIDE).resolve())
+    classroom = SimpleNamespace(address=lecturers_site.address.replace("127.0.0.1", CLASSROOM))
     try:
-        with student(browser, lecturers_site, distribution, service_workers="block") as page:
-            lesson = RunningNotebook(page, f"{lecturers_site.address}/{SUB_PATH}", LESSON).open()
+        with student(browser, classroom, distribution) as page:
+            lesson = RunningNotebook(page, f"{classroom.address}/{SUB_PATH}", LESSON).open()
+            assert not page.evaluate("() => 'serviceWorker' in navigator")
             lesson.run_all()
             assert results(lesson.contents()) == results(stored(LESSON))
     finally:
