@@ -3,14 +3,15 @@
 import numpy as np
 import pandas as pd
 
-from amlib.errors import ModelError, warn
+from amlib.errors import ModelError
+from amlib.practice.records.remarks import Remarks
 from amlib.practice.tables.source import row_name
 
 MOMENT = ["year", "month", "day"]
 ROUNDING = 0.002  # how far a published total may be from the sum of its rounded parts
 
 
-def added_parts(rows: pd.DataFrame, values: pd.Series) -> pd.DataFrame:
+def added_parts(rows: pd.DataFrame, values: pd.Series, remarks: Remarks) -> pd.DataFrame:
     """Add the rows of each time.
 
     Parameters
@@ -19,6 +20,8 @@ def added_parts(rows: pd.DataFrame, values: pd.Series) -> pd.DataFrame:
         The columns `amount`, `year`, `month` and `day`. Its index holds positions in `values`.
     values : Series
         The user's column of demand, to name a row by.
+    remarks : Remarks
+        Any warning is added to it.
 
     Returns
     -------
@@ -51,7 +54,7 @@ def added_parts(rows: pd.DataFrame, values: pd.Series) -> pd.DataFrame:
     usual = counts.mode().max() if len(counts) else 0
     unusual = counts[counts != usual]
     if 0 < len(unusual) <= len(counts) / 2:
-        warn(
+        remarks.warn(
             f"Most times have {usual} part(s), but {len(unusual):,} do not: the first, in "
             f"{unusual.index[0][0]:.0f}, has {unusual.iloc[0]}. If a part is missing or stands "
             "twice, that total is wrong. Correct it, with 0 for none, or leave that time out."

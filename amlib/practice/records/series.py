@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from amlib.errors import ModelError
+from amlib.practice.records.remarks import Remarks
 from amlib.practice.records.series_advice import years_across_advice
 from amlib.practice.records.steps import (
     as_list,
@@ -39,16 +40,13 @@ class YearlySeries(NamedTuple):
         In each complete year.
     driver : Series or None
         It has a value for each of those years, and may have earlier and later ones.
-    notes : list of str
-        A sentence for each thing that was done or left out on the way.
     """
 
     demand: pd.Series
     driver: pd.Series | None
-    notes: list[str]
 
 
-def read_series(series: Any, layout: SeriesLayout) -> YearlySeries:
+def read_series(series: Any, layout: SeriesLayout, remarks: Remarks) -> YearlySeries:
     """Read demand, and any driver, by year.
 
     Parameters
@@ -57,6 +55,8 @@ def read_series(series: Any, layout: SeriesLayout) -> YearlySeries:
         As `fit_demand` takes it.
     layout : SeriesLayout
         What the rows and columns are.
+    remarks : Remarks
+        What is done or left out on the way is added to it.
 
     Returns
     -------
@@ -85,8 +85,7 @@ def read_series(series: Any, layout: SeriesLayout) -> YearlySeries:
         recorded = _from_index(series, "demand")
     recorded = _without(recorded, layout.missing)
     if driver is None:
-        yearly, notes = yearly_demand(recorded, layout)
-        return YearlySeries(yearly, None, notes)
+        return YearlySeries(yearly_demand(recorded, layout, remarks), None)
 
     driver_rows = None
     if isinstance(driver, pd.Series):
@@ -102,8 +101,9 @@ def read_series(series: Any, layout: SeriesLayout) -> YearlySeries:
         if not layout.years_across:
             driver_rows = given.values.notna().to_numpy()
     drivers, driver_notes = yearly_driver(_without(given, layout.missing), layout.date_order)
-    yearly, notes = yearly_demand(recorded, layout, driver_rows)
-    return _matched(yearly, drivers, notes + driver_notes)
+    yearly = yearly_demand(recorded, layout, remarks, driver_rows)
+    remarks.notes += driver_notes
+    return _matched(yearly, drivers, remarks.notes)
 
 
 def _matched(demand: pd.Series, driver: pd.Series, notes: list[str]) -> YearlySeries:
@@ -120,7 +120,7 @@ def _matched(demand: pd.Series, driver: pd.Series, notes: list[str]) -> YearlySe
             f"Left out {np.sum(~known)} year(s) with no {driver.name!r}; "
             f"the first is {demand.index[~known][0]}."
         )
-    return YearlySeries(demand[known], driver, notes)
+    return YearlySeries(demand[known], driver)
 
 
 def _without(recorded: Recorded, missing: Any) -> Recorded:

@@ -9,6 +9,7 @@ import pandas as pd
 
 from amlib.errors import ModelError
 from amlib.practice.records.parts import MOMENT, added_parts
+from amlib.practice.records.remarks import Remarks
 from amlib.practice.records.series_advice import one_series_advice, where_option
 from amlib.practice.tables.cells import (
     cell_error,
@@ -109,23 +110,26 @@ class Recorded(NamedTuple):
 
 
 def yearly_demand(
-    recorded: Recorded, layout: SeriesLayout, driver_rows: np.ndarray | None = None
-) -> tuple[pd.Series, list[str]]:
+    recorded: Recorded,
+    layout: SeriesLayout,
+    remarks: Remarks,
+    driver_rows: np.ndarray | None = None,
+) -> pd.Series:
     """Make one figure of demand for each complete year.
 
     Parameters
     ----------
     recorded : Recorded
     layout : SeriesLayout
+    remarks : Remarks
+        What is done or left out on the way is added to it.
     driver_rows : ndarray of bool, shape (rows,), optional
         The rows that give a driver, and so need no demand.
 
     Returns
     -------
-    demand : Series
+    Series
         Indexed by year.
-    notes : list of str
-        A sentence for each thing that was done or left out on the way.
 
     Raises
     ------
@@ -133,7 +137,7 @@ def yearly_demand(
         If one time has two figures, or the rows are not evenly spaced.
     """
     values = recorded.values
-    notes: list[str] = []
+    notes = remarks.notes
     rows = _rows(recorded, layout.date_order, notes)
     if driver_rows is not None:
         rows = rows[rows["amount"].notna() | ~driver_rows]
@@ -146,32 +150,10 @@ def yearly_demand(
             notes.append(f"Left out {wrong.sum():,} row(s): {reason}; first at {first}.")
     rows = rows[~blank & ~repeated]
     if layout.add_parts:
-        rows = added_parts(rows, values)
+        rows = added_parts(rows, values, remarks)
         notes.append("The rows of each time were added.")
     _refuse_two_figures_for_one_time(rows, recorded, "demand", _OR_ADD)
-
-    spacing, needed = _spacing(rows)
-    padding = _final_zeros(rows)
-    if needed > 1 and padding.any():
-        notes.append(f"Left out the last {padding.sum():,} row(s): zeros, taken as not yet known.")
-        rows = rows[~padding]
-    years = rows.groupby(rows["year"].astype(int))["amount"]
-    counts = years.size()
-    most = needed + 1 if needed > 12 else needed  # a 53rd week, or a leap day
-    if (counts > most).any():
-        raise ModelError(
-            f"Most rows are {spacing}, but {counts.idxmax()} has {counts.max()} rows. "
-            "Total the series by year first."
-        )
-    yearly = years.agg(layout.per_year)[counts >= needed].rename(values.name)
-    if needed > 1:
-        notes.append(f"Each year is the {layout.per_year} of its {spacing} rows.")
-    for year, count in counts[counts < needed].items():
-        notes.append(f"Left out {year}: it has {count} of {needed} {spacing} rows.")
-    gaps = np.sum(np.diff(yearly.index) > 1)
-    if gaps:
-        notes.append(f"The years have {gaps} gap(s). No move is counted across a gap.")
-    return yearly, notes
+    return _complete_years(rows, layout.per_year, notes).rename(values.name)
 
 
 def yearly_driver(recorded: Recorded, date_order: str | None) -> tuple[pd.Series, list[str]]:
@@ -201,6 +183,32 @@ def yearly_driver(recorded: Recorded, date_order: str | None) -> tuple[pd.Series
     _refuse_two_figures_for_one_time(rows, recorded, repr(recorded.values.name), "")
     yearly = rows.groupby(rows["year"].astype(int))["amount"].mean()
     return yearly.rename(recorded.values.name), [f"Driver: {note}" for note in notes]
+
+
+def _complete_years(rows: pd.DataFrame, per_year: str, notes: list[str]) -> pd.Series:
+    """The sum or the mean of each year that has all its rows."""
+    spacing, needed = _spacing(rows)
+    padding = _final_zeros(rows)
+    if needed > 1 and padding.any():
+        notes.append(f"Left out the last {padding.sum():,} row(s): zeros, taken as not yet known.")
+        rows = rows[~padding]
+    years = rows.groupby(rows["year"].astype(int))["amount"]
+    counts = years.size()
+    most = needed + 1 if needed > 12 else needed  # a 53rd week, or a leap day
+    if (counts > most).any():
+        raise ModelError(
+            f"Most rows are {spacing}, but {counts.idxmax()} has {counts.max()} rows. "
+            "Total the series by year first."
+        )
+    yearly = years.agg(per_year)[counts >= needed]
+    if needed > 1:
+        notes.append(f"Each year is the {per_year} of its {spacing} rows.")
+    for year, count in counts[counts < needed].items():
+        notes.append(f"Left out {year}: it has {count} of {needed} {spacing} rows.")
+    gaps = np.sum(np.diff(yearly.index) > 1)
+    if gaps:
+        notes.append(f"The years have {gaps} gap(s). No move is counted across a gap.")
+    return yearly
 
 
 def _rows(recorded: Recorded, date_order: str | None, notes: list[str]) -> pd.DataFrame:

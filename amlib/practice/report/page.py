@@ -39,7 +39,9 @@ def write_report(
         worked figures are for the middle economic state and the best condition. With a forecast
         it is a state of period 1.
     deterioration, economy, demand : optional
-        Draws of the estimated tables, and the fit of demand, as `uncertainty` takes them.
+        Draws of the estimated tables, and the fit of demand, as `uncertainty` takes them. The
+        warnings of that fit are shown at the top. Draws hold none, so put those of a fit of wear
+        in `notes`.
     notes : list of str
         Plain text to show at the top, such as where the figures came from.
     lang : {"en", "ja"}
@@ -60,7 +62,10 @@ def write_report(
     True
     """
     # These load Jinja and the estimators, which the command line does not need in order to start.
+    from amlib.practice.estimation.demand.result import DemandFit
+    from amlib.practice.model_files.draws import INTRODUCTIONS
     from amlib.practice.report.findings import Findings
+    from amlib.practice.report.japanese import translated
     from amlib.practice.report.templating import render
 
     require_model(model, "write_report")
@@ -71,6 +76,9 @@ def write_report(
     draws = {"deterioration": deterioration, "economy": economy, "demand": demand}
     if isinstance(notes, str):
         notes = [notes]
+    if isinstance(demand, DemandFit):
+        warnings = [f"{INTRODUCTIONS['demand']} {message}" for message in demand.warnings]
+        notes = [*(translated(warning, lang) for warning in warnings), *notes]
     found = Findings(model, state, draws, lang)
     body = render(
         "report.html",

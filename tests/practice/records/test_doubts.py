@@ -95,6 +95,7 @@ def test_a_total_among_the_parts_is_refused():
 @pytest.mark.filterwarnings("ignore:Demand breaks")
 def test_a_missing_or_copied_part_is_doubted():
     with pytest.warns(ModelWarning, match="in 2003, has 1"):
-        amlib.fit_demand(halves().drop(6), demand="x", sum=True)
+        fit = amlib.fit_demand(halves().drop(6), demand="x", sum=True)
+    assert "in 2003, has 1" in fit.warnings[0]
     with pytest.warns(ModelWarning, match="in 2003, has 3"):
         amlib.fit_demand(halves().iloc[[*range(20), 6]], demand="x", sum=True)

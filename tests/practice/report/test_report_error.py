@@ -66,3 +66,15 @@ def test_a_model_from_a_driver_shows_its_intervals_and_its_later_advice():
     )
     assert "forecast itself" in page.text("error") and "period 7" in page.text("later")
     assert "予測そのもの" in Page("ja.html").text("error") and not english_in(Page("ja.html"))
+
+
+def test_the_warnings_of_a_fit_of_demand_head_the_page(both):
+    collapse = [100, 103, 99, 101, 104, 98, 102, 100, 101, 99, 50, 51]
+    with pytest.warns(amlib.ModelWarning) as caught:
+        fit = amlib.fit_demand(collapse, trend="none")
+    model = fit.apply_to(PORT, 0.2)
+    english, japanese = both(model, demand=fit, deterioration=[PORT.deterioration] * 2)
+    assert "breaks in 11" in english.text("header") and "11 年に" in japanese.text("header")
+    for warning in caught:
+        assert f"demand that came with a warning: {warning.message}" in english.text("header")
+    assert not english_in(japanese)

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from amlib.errors import ModelError, did_you_mean, warn
+from amlib.errors import ModelError, did_you_mean
 from amlib.fields import whole_number
 from amlib.practice.estimation.demand.chains import (
     Counts,
@@ -15,14 +15,11 @@ from amlib.practice.estimation.demand.chains import (
     fit_autoregression,
 )
 from amlib.practice.estimation.demand.contradictions import contradictions
-from amlib.practice.estimation.demand.forecast import (
-    DemandPath,
-    fit_driver,
-    stated_growth,
-)
+from amlib.practice.estimation.demand.forecast import DemandPath, fit_driver, stated_growth
 from amlib.practice.estimation.demand.result import DemandFit
 from amlib.practice.estimation.demand.trend import Trend, check_for_trend, time_trend
 from amlib.practice.estimation.summary import format_number
+from amlib.practice.records.remarks import Remarks
 from amlib.practice.records.series import read_series
 from amlib.practice.records.yearly import SeriesLayout
 
@@ -142,7 +139,9 @@ def fit_demand(
         driver=driver,
         add_parts=sum,
     )
-    yearly, drivers, notes = read_series(series, layout)
+    remarks = Remarks()
+    notes = remarks.notes
+    yearly, drivers = read_series(series, layout, remarks)
     years = yearly.index.to_numpy()
     amounts = yearly.to_numpy()
     moves = int(np.sum(np.diff(years) == 1))
@@ -154,10 +153,10 @@ def fit_demand(
         )
 
     if drivers is None:
-        path = _path_in_time(yearly, trend, growth, notes)
+        path = _path_in_time(yearly, trend, growth, remarks)
     else:
         _require_swings(amounts, amounts)
-        path = fit_driver(yearly, drivers, relation or "linear", monotone, notes)
+        path = fit_driver(yearly, drivers, relation or "linear", monotone, remarks)
         _require_swings(path.trend.removed(amounts), amounts, f" around {path.name}")
     adjusted = path.trend.removed(amounts)
     outlook = path.outlook
@@ -177,13 +176,13 @@ def fit_demand(
             f"and yearly shocks of σ = {format_number(chain.shock)}."
         )
 
-    _warn_of_weak_states(chain, amounts, path.trend, driven=drivers is not None)
+    _warn_of_weak_states(chain, amounts, path.trend, remarks, driven=drivers is not None)
     remedy = ""
     if drivers is None and growth is None:
         remedy = "Or give a --driver that explains it, or --growth to let demand go on changing."
     for doubt in contradictions(yearly, path.trend, path.name, remedy):
         notes.append(doubt)
-        warn(doubt)
+        remarks.warn(doubt)
 
     history = pd.DataFrame({"demand": amounts}, index=yearly.index)
     history["trend"] = path.trend.line(years)
@@ -200,22 +199,23 @@ def fit_demand(
         _chain=chain,
         _trend=path.trend,
         _outlook=outlook,
+        warnings=tuple(remarks.warnings),
     )
 
 
 def _path_in_time(
-    yearly: pd.Series, kind: str | None, growth: float | None, notes: list[str]
+    yearly: pd.Series, kind: str | None, growth: float | None, remarks: Remarks
 ) -> DemandPath:
     """The trend of this kind, or else the mean of a series that is found to have none."""
     amounts = yearly.to_numpy()
     trend = time_trend(yearly, kind)
     if trend.regressor is None:
         _require_swings(amounts, amounts)
-        check_for_trend(yearly, notes, chosen=kind is not None)
+        check_for_trend(yearly, remarks, chosen=kind is not None)
         return DemandPath(trend, "its mean")
     _require_swings(trend.removed(amounts), amounts, " around its trend")
     ending = ": the model assumes that the trend stops there." if growth is None else "."
-    notes.append(
+    remarks.notes.append(
         f"The {kind} trend was removed. Levels stand around its value in {yearly.index[-1]}, "
         f"{format_number(trend.centre)}{ending}"
     )
@@ -263,13 +263,17 @@ def _require_swings(adjusted: np.ndarray, amounts: np.ndarray, around: str = "")
 
 
 def _warn_of_weak_states(
-    chain: Counts | FittedAutoregression, amounts: np.ndarray, trend: Trend, driven: bool
+    chain: Counts | FittedAutoregression,
+    amounts: np.ndarray,
+    trend: Trend,
+    remarks: Remarks,
+    driven: bool,
 ) -> None:
     """Warn of a row of π from few moves, and of a level below 0."""
     if isinstance(chain, Counts):
         fewest = chain.moves.sum(axis=1).min()
         if fewest < MOVES_A_STATE:
-            warn(
+            remarks.warn(
                 f"A row of π rests on only {fewest:.0f} move(s), so its zeros and ones mean "
                 "little. Choose fewer states, or the method 'autoregression'."
             )
@@ -279,7 +283,7 @@ def _warn_of_weak_states(
             remedies.append("the relation 'log'" if driven else "the trend 'exponential'")
         if not isinstance(chain, Counts):
             remedies.append("the method 'counts'")
-        warn(
+        remarks.warn(
             f"The lowest level is {format_number(chain.levels[0])}, though demand never was "
             f"below 0. Try {', or '.join(remedies or ['a shorter series'])}."
         )

@@ -7,12 +7,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from amlib.errors import ModelError, warn
+from amlib.errors import ModelError
 from amlib.fields import whole_number
 from amlib.practice.estimation.demand.contradictions import unrelated_driver
 from amlib.practice.estimation.demand.regression import MAX_PERSISTENCE, Regression
 from amlib.practice.estimation.demand.trend import Trend, logarithm
 from amlib.practice.estimation.summary import format_number
+from amlib.practice.records.remarks import Remarks
 
 HORIZON = 50
 MAX_HORIZON = 200
@@ -113,7 +114,7 @@ def stated_growth(growth: Any, horizon: Any, notes: list[str]) -> Outlook:
 
 
 def fit_driver(
-    yearly: pd.Series, driver: pd.Series, relation: str, monotone: bool, notes: list[str]
+    yearly: pd.Series, driver: pd.Series, relation: str, monotone: bool, remarks: Remarks
 ) -> DemandPath:
     """Regress demand on a driver, by exact maximum likelihood.
 
@@ -126,8 +127,8 @@ def fit_driver(
     relation : {"linear", "log"}
     monotone : bool
         Whether to hold ρ at 0 or above.
-    notes : list of str
-        Sentences on the fit are added to it.
+    remarks : Remarks
+        Notes and warnings on the fit are added to it.
 
     Returns
     -------
@@ -163,7 +164,7 @@ def fit_driver(
 
     regression = Regression(years, values, regressor)
     best = regression.maximum_likelihood(nonnegative=monotone)
-    (centre, slope) = best.coefficients
+    centre, slope = best.coefficients
     shock = float(best.shock)
     intercept = centre - slope * driver.loc[last]
     if logs:
@@ -180,30 +181,30 @@ def fit_driver(
     if logs:
         step = "1%"
         effect += "%"
-    notes.append(
+    remarks.notes.append(
         f"Demand follows {name}: {step} more brings {effect} more demand "
         f"(95% interval {interval}). Levels stand around "
         f"that relation's value in {last}, {format_number(centre)}."
     )
     if low < 0 < high:
-        warn(
+        remarks.warn(
             f"The series does not show that demand follows {name}: the slope's 95% interval, "
             f"{interval}, includes 0. A forecast from it may have the wrong sign."
         )
     else:
         doubt = unrelated_driver(years, values, regressor, slope, name)
         if doubt:
-            notes.append(doubt)
-            warn(doubt)
+            remarks.notes.append(doubt)
+            remarks.warn(doubt)
     if best.persistence >= MAX_PERSISTENCE - 1e-9:
-        warn(
+        remarks.warn(
             f"Demand drifts away from its relation to {name} and does not come back: ρ is at its "
             f"limit, {MAX_PERSISTENCE}. Try the other --relation, or another driver."
         )
     return DemandPath(
         Trend(centre, slope, regressor, proportional=logs),
         f"its relation to {name}",
-        _driver_outlook(change.loc[last:], name, notes),
+        _driver_outlook(change.loc[last:], name, remarks.notes),
         (centre, float(best.persistence), shock),
         table,
     )

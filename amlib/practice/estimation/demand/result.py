@@ -43,6 +43,8 @@ class DemandFit(Summarised):
     relation : DataFrame or None
         With a driver, one row: the `intercept`, the `slope`, and the `low` and `high` ends of
         the slope's 95% interval.
+    warnings : tuple of str
+        What the fit warned of. `write_report` repeats them at the top of its page.
     """
 
     economy: np.ndarray
@@ -53,6 +55,7 @@ class DemandFit(Summarised):
     _chain: Counts | FittedAutoregression
     _trend: Trend
     _outlook: Outlook
+    warnings: tuple[str, ...] = ()
 
     @property
     def forecast(self) -> pd.DataFrame | None:
@@ -134,7 +137,8 @@ class DemandFit(Summarised):
             else:
                 economies.append(swings.economy())
                 now = swings.levels
-            levels.append(self._by_year(now, self._trend.with_slope_error(sum(slope))))
+            trend = self._trend.with_slope_error(slope[0] if slope else 0)
+            levels.append(self._by_year(now, trend))
         estimate = self._by_year(self.levels, self._trend)
         return DemandDraws(self.economy, estimate, np.array(economies), np.array(levels))
 

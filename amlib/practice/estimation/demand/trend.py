@@ -5,9 +5,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from amlib.errors import ModelError, warn
+from amlib.errors import ModelError
 from amlib.practice.estimation.demand.regression import Regression
 from amlib.practice.estimation.summary import format_number
+from amlib.practice.records.remarks import Remarks
 
 # A trend is real if its 98% posterior interval leaves out 0. Of series with no trend and ρ up to
 # 0.8, that refuses 5% or fewer: benchmarks/interval_coverage.py measures it.
@@ -167,15 +168,15 @@ def logarithm(yearly: pd.Series, what: str, needed_by: str, instead: str) -> np.
     return np.log(yearly.to_numpy())
 
 
-def check_for_trend(yearly: pd.Series, notes: list[str], chosen: bool) -> None:
+def check_for_trend(yearly: pd.Series, remarks: Remarks, chosen: bool) -> None:
     """Refuse a series with a trend, or only warn if the user chose to keep it.
 
     Parameters
     ----------
     yearly : Series
         Demand by year.
-    notes : list of str
-        What was done to the series, to add to a refusal.
+    remarks : Remarks
+        A warning is added to it, and a refusal repeats its notes.
     chosen : bool
         Whether the user chose the trend "none".
 
@@ -200,7 +201,7 @@ def check_for_trend(yearly: pd.Series, notes: list[str], chosen: bool) -> None:
     falling = Regression(years, amounts, years - years[-1]).chance_below(0)
     if abs(falling - 0.5) <= TEST_LEVEL / 2:  # Lasting swings could mimic this slope.
         if share >= 0.5:
-            warn(
+            remarks.warn(
                 f"Demand may have a trend: a {evidence}. Lasting swings can do that by chance, "
                 "so none was removed. If you know of one, choose --trend linear or exponential."
             )
@@ -213,6 +214,6 @@ def check_for_trend(yearly: pd.Series, notes: list[str], chosen: bool) -> None:
         raise ModelError(
             f"{finding} Choose --trend linear (the same change each year) or --trend exponential "
             "(the same percentage) to model the swings around the last year's trend, or "
-            f"--trend none to keep it. In Python, trend='linear'. {' '.join(notes)}".strip()
+            f"--trend none to keep it. In Python, trend='linear'. {' '.join(remarks.notes)}".strip()
         )
-    warn(finding)
+    remarks.warn(finding)

@@ -180,6 +180,21 @@ def test_counts_from_a_short_series_are_doubted():
 
 
 @pytest.mark.parametrize(
+    "options",
+    [
+        {"trend": "none"},
+        {"method": "counts"},
+        {"trend": None, "driver": pd.Series(swings(34), range(1990, 2024))},
+    ],
+)
+def test_a_fit_keeps_its_warnings(options):
+    with pytest.warns(ModelWarning) as caught:
+        result = fit(**options)
+    assert list(result.warnings) == [str(each.message) for each in caught]
+    assert {each.filename for each in caught} == {__file__}
+
+
+@pytest.mark.parametrize(
     ("series", "options", "message"),
     [
         ("file.csv", {"demand": None}, "read_table"),

@@ -1,0 +1,29 @@
+"""What the reading and the fit of a series have to tell the user."""
+
+from amlib.errors import warn
+
+
+class Remarks:
+    """Notes and warnings, gathered step by step so that the fit can keep them.
+
+    Attributes
+    ----------
+    notes : list of str
+        A sentence for each thing that was done or left out.
+    warnings : list of str
+        Those that `warn` has given.
+    """
+
+    def __init__(self) -> None:
+        self.notes: list[str] = []
+        self.warnings: list[str] = []
+
+    def warn(self, message: str) -> None:
+        """Give a `ModelWarning`, and keep its message.
+
+        Parameters
+        ----------
+        message : str
+        """
+        self.warnings.append(message)
+        warn(message)
