@@ -46,7 +46,7 @@ def add_parser(commands: Any) -> None:
     )
     add("--years-across", action="store_true", default=None, help="columns are headed by years")
     add("--date-order", choices=["dmy", "mdy", "ymd"], help="settles 03/04/2020")
-    add("--date-format", metavar="FORM", help="dates as typed: %%m%%y reads 411 as April 2011")
+    add("--date-format", metavar="FORM", help="of inspections: %%m%%y reads 411 as April 2011")
 
     parser.set_defaults(
         run=run,

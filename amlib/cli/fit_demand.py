@@ -8,7 +8,7 @@ import pandas as pd
 
 from amlib.cli.fit_shared import DRAWS, SEED, Fitted, given_options, number, refuse_options
 from amlib.cli.recording import recorded_warnings
-from amlib.errors import ModelError
+from amlib.errors import ModelError, warn
 from amlib.model import Model
 
 if TYPE_CHECKING:
@@ -122,6 +122,11 @@ def run(series: pd.DataFrame, model: Model | None, options: argparse.Namespace) 
     from amlib.practice.estimation.demand.model import demand_states
     from amlib.practice.estimation.summary import format_number
 
+    if options.date_format is not None:  # Not refused, as the dates may be read rightly without it.
+        warn(
+            "--date-format is only for deterioration, and was not used. In a series of demand, "
+            "write dates like 2011-04, or give the year and the month a column each."
+        )
     given = given_options(options, PASSED_ON)
     if model is not None and demand_states(model) > 1:
         given.setdefault("states", demand_states(model))

@@ -139,6 +139,14 @@ def test_years_of_an_unnamed_era_are_refused_with_advice_that_works(fit, refusal
     assert fit("t.csv --demand 乗客数 --time 年度")["history"][0]["year"] == 1995
 
 
+def test_a_date_format_is_not_ignored_in_silence_with_demand(fit, refusal):
+    unused = "--date-format is only for deterioration"
+    [warning] = fit("parts.csv --demand passengers --sum --date-format %Y")["warnings"]
+    assert unused in warning
+    Path("t.csv").write_text("date,t\n411,5\n1011,6\n412,7\n1012,6\n")
+    assert unused in refusal("t.csv --demand t --date-format %m%y")
+
+
 def test_a_hint_looks_at_the_values(refusal):
     said = refusal("hint.csv")
     assert "--age age" in said and "--built" not in said
