@@ -85,9 +85,9 @@ def refuse_marks(column: pd.Series, kept: np.ndarray) -> None:
     if wrong.any():
         raise ModelError(
             f"column {column.name!r}, {row_name(column, int(wrong.argmax()))} holds a mark such "
-            f"as - or #N/A in place of a number, as do {wrong.sum() - 1:,} more. Only an empty "
-            "cell means that the facility must be kept. Empty the cell, or type the number: "
-            "Excel's Accounting format shows 0 as -."
+            f"as - or #N/A in place of a number. The column has {wrong.sum():,} such cell(s). "
+            "Only an empty cell means that the facility must be kept. Empty the cell, or type the "
+            "number: Excel's Accounting format shows 0 as -."
         )
 
 
