@@ -43,7 +43,6 @@ def lacking_options(table: pd.DataFrame, layout: Layout) -> ModelError:
     ModelError
         It names the options to add, the table's columns, and any layout that they suggest.
     """
-
     options = spell_options(layout.lacking())
     lines = [
         f"To fit deterioration, add {options}. To fit demand, give --demand.",

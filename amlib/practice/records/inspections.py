@@ -16,7 +16,7 @@ from amlib.practice.records.readings import Readings, take_readings
 from amlib.practice.records.repairs import MARKED_REPAIR, after_repairs, marked
 from amlib.practice.records.repeats import check_rule, one_reading_a_visit
 from amlib.practice.records.steps import as_list, join_id, one_table, years_into_rows
-from amlib.practice.records.times import gaps, read_clock
+from amlib.practice.records.times import Clock, gaps, read_clock
 from amlib.practice.tables.cells import find_column
 from amlib.practice.tables.source import source_of
 
@@ -172,33 +172,9 @@ def _from_inspection_rows(
     id_warning = mixed_facilities_warning(table, layout, readings, facility, rows, visit)
     rows, condition = one_reading_a_visit(rows, visit, readings, values, left_out, layout.repeats)
 
-    # A history begins at a facility's first inspection, and after each rebuilding or repair.
-    begins = np.diff(facility[rows], prepend=-1) != 0
-    built = clock.built[rows]
-    if layout.starts_from_new:
-        left_out.note("the time built, which is after the inspection", rows[built > years[rows]])
-        # A time built after the facility's previous inspection is a rebuilding.
-        new = (built <= years[rows]) & (begins | (built > np.roll(years[rows], 1)))
-        begins |= new
-        built = np.where(new & (built < years[rows]), built, np.nan)
-    if layout.repaired is not None:
-        repaired = after_repairs(marked(table, layout.repaired), facility, years, rows) & ~begins
-        left_out.note(MARKED_REPAIR, rows[repaired], "pairs")
-        begins |= repaired
-
-    # An inspection that is all of its history forms no pair. Count it under the first cause.
-    alone = rows[begins & np.append(begins[1:], True) & np.isnan(built)]
-    has_others = np.bincount(facility[rows], minlength=len(ids) + 1)[facility] > 1
-    causes = {
-        "the only usable inspection before or since a repair or rebuilding": has_others,
-        "no age or time built, and no other inspection": (
-            np.isnan(clock.built) & layout.starts_from_new
-        ),
-        "inspected only when new": clock.built == years,
-    }
-    for cause, applies in causes.items():
-        alone = left_out.drop(cause, alone, applies[alone])
-    left_out.note("the facility's only usable inspection", alone)
+    begins, built = _history_starts(table, layout, clock, facility, rows, left_out)
+    is_alone = begins & np.append(begins[1:], True) & np.isnan(built)
+    _note_lone_inspections(layout, clock, facility, rows, is_alone, left_out)
 
     # An inspection that follows the time built stands twice, and the first copy becomes that time.
     source = np.repeat(np.arange(len(rows)), 1 + ~np.isnan(built))
@@ -221,6 +197,59 @@ def _from_inspection_rows(
         notes=readings.notes,
         warnings=tuple(filter(None, [readings.warning, clock.warning, id_warning])),
     )
+
+
+def _history_starts(
+    table: pd.DataFrame,
+    layout: Layout,
+    clock: Clock,
+    facility: np.ndarray,
+    rows: np.ndarray,
+    left_out: LeftOut,
+) -> tuple[np.ndarray, np.ndarray]:
+    """Which of the sorted `rows` begin a history; and for each, the time built before it, or NaN.
+
+    A history begins at a facility's first inspection, and after each rebuilding or repair.
+    """
+    begins = np.diff(facility[rows], prepend=-1) != 0
+    inspected = clock.years[rows]
+    built = clock.built[rows]
+    if layout.starts_from_new:
+        left_out.note("the time built, which is after the inspection", rows[built > inspected])
+        rebuilt = built > np.roll(inspected, 1)  # since the facility's previous inspection
+        new = (built <= inspected) & (begins | rebuilt)
+        begins |= new
+        built = np.where(new & (built < inspected), built, np.nan)
+    if layout.repaired is not None:
+        marks = marked(table, layout.repaired)
+        repaired = after_repairs(marks, facility, clock.years, rows) & ~begins
+        left_out.note(MARKED_REPAIR, rows[repaired], "pairs")
+        begins |= repaired
+    return begins, built
+
+
+def _note_lone_inspections(
+    layout: Layout,
+    clock: Clock,
+    facility: np.ndarray,
+    rows: np.ndarray,
+    is_alone: np.ndarray,
+    left_out: LeftOut,
+) -> None:
+    """Count each inspection that is all of its history, and so forms no pair, under one cause."""
+    inspections = np.bincount(facility[rows], minlength=facility.max(initial=0) + 1)
+    built_unknown = np.isnan(clock.built) & layout.starts_from_new
+    causes = {
+        "the only usable inspection before or since a repair or rebuilding": (
+            inspections[facility] > 1
+        ),
+        "no age or time built, and no other inspection": built_unknown,
+        "inspected only when new": clock.built == clock.years,
+    }
+    alone = rows[is_alone]
+    for cause, applies in causes.items():
+        alone = left_out.drop(cause, alone, applies[alone])
+    left_out.note("the facility's only usable inspection", alone)
 
 
 def _from_pair_rows(table: pd.DataFrame, layout: Layout) -> Inspections:

@@ -144,6 +144,12 @@ def join_files(tables: Sequence[pd.DataFrame]) -> pd.DataFrame:
     joined = pd.concat(columns, axis=1)
     record_source(joined, *map(np.concatenate, zip(*sources)))
     joined.attrs["lacking"] = json.dumps(lacking)
+    _join_attrs(tables, joined)
+    return joined
+
+
+def _join_attrs(tables: Sequence[pd.DataFrame], joined: pd.DataFrame) -> None:
+    """Carry over what `read_table` noted of each file, such as its decimal mark."""
     for key in ("other_names", "blank_marks"):
         merged: dict[str, Any] = {}
         for table in tables:
@@ -156,7 +162,6 @@ def join_files(tables: Sequence[pd.DataFrame]) -> pd.DataFrame:
     marks = {table.attrs.get("decimal") for table in tables} - {None}
     if len(marks) == 1:
         joined.attrs["decimal"] = marks.pop()
-    return joined
 
 
 def _as_text(values: pd.Series) -> pd.Series:

@@ -57,9 +57,8 @@ def signs_of_rating_errors(inspections: Inspections, pairs: Pairs) -> str:
     """
     improved = np.sum((np.diff(inspections.history) == 0) & (np.diff(inspections.condition) == -1))
     worsened = np.sum(pairs.end > pairs.start)
-    if improved < max(FEWEST_STEPS_BACK, STEPS_BACK * worsened) or _reversed_order(
-        inspections, pairs
-    ):
+    are_rare = improved < max(FEWEST_STEPS_BACK, STEPS_BACK * worsened)
+    if are_rare or _reversed_order(inspections, pairs):
         return ""
     return (
         f"{improved:,} pairs improve by one grade, against {worsened:,} that worsen. They were "

@@ -40,6 +40,10 @@ class RatingErrorModel:
         The two conditions of each kind of error.
     start, low, high, scale : ndarray, shape (parameters,)
         The starting values, the bounds, and rough standard errors.
+    histories : ndarray, shape (origins, 1)
+        How many start from each row of starting chances.
+    ratings : ndarray, shape (chances of error,)
+        About how many ratings bear on each.
     """
 
     def __init__(
@@ -48,51 +52,45 @@ class RatingErrorModel:
         self.blocks = blocks
         self.placement = placement
         size = len(placement)
-        wear = placement.shape[2]
         self.true, self.rated = np.nonzero(np.eye(size, k=1) + np.eye(size, k=-1))
         # For each kind of error, the parameter that is its chance.
         self.chance_of = np.arange(len(self.true))
         if shared:
             self.chance_of[:] = 0
-        chances = self.chance_of.max() + 1
-        self.wear = slice(wear)
-        self.errors = slice(wear, wear + chances)
-        self.initial = slice(wear + chances, None)
+        n_wear = placement.shape[2]
+        n_chances = self.chance_of.max() + 1
+        self.wear = slice(n_wear)
+        self.errors = slice(n_wear, n_wear + n_chances)
+        self.initial = slice(n_wear + n_chances, None)
 
-        # The starting chances begin as the shares of the first ratings.
-        origin = np.concatenate([block.origin for block in blocks])
-        first = np.concatenate([block.first_rating for block in blocks])
-        counts = np.zeros((max(origin.max() + 1, 1), size))
-        np.add.at(counts, (origin[origin >= 0], first[origin >= 0]), 1)
+        # The effects start at 0, and the starting chances at the shares of the first ratings.
+        wear = np.zeros(n_wear)
+        wear[: size - 1] = log_rates
+        counts = _count_first_ratings(blocks, size)
         self.histories = counts.sum(axis=1, keepdims=True)
         initial = (counts + 0.5) / (self.histories + 0.5 * size)
+        self.start = np.r_[wear, np.full(n_chances, FIRST_ERROR), initial.ravel()]
+        self.low, self.high = self._bounds()
 
-        rates = np.zeros(wear)  # The effects start at 0.
-        rates[: size - 1] = log_rates
-        self.start = np.r_[rates, np.full(chances, FIRST_ERROR), initial.ravel()]
-        self.low = np.r_[rates - LOG_RATE_RANGE, np.full(len(self.start) - wear, SMALLEST_CHANCE)]
-        self.high = np.r_[
-            rates + LOG_RATE_RANGE,
-            np.full(chances, LARGEST_ERROR),
-            np.full(counts.size, 2.0),
-        ]
-
-        # Rough standard errors, from how many ratings and moves bear on each parameter.
-        visits = []
-        for block in blocks:
-            visits += block.later
-        later_ratings = np.concatenate([visit.rating for visit in visits])
-        mean_gap = np.concatenate([visit.gap for visit in visits]).mean()
-        times_rated = 1 + np.bincount(later_ratings, minlength=size)
+        times_rated, moves = _later_ratings_and_moves(blocks, log_rates)
         self.ratings = np.bincount(self.chance_of, times_rated[self.true])
-        moves = 1 + np.exp(log_rates) * times_rated[:-1] * mean_gap
-        self.scale = np.sqrt(
-            np.r_[
-                1 / (moves @ placement[:-1].sum(axis=1)),
-                FIRST_ERROR / self.ratings,
-                (initial / (self.histories + 1)).ravel(),
-            ]
-        )
+        self.scale = self._rough_errors(moves, initial)
+
+    def _bounds(self) -> tuple[np.ndarray, np.ndarray]:
+        """The lowest and the highest value that the search may give each parameter."""
+        low = np.full(len(self.start), SMALLEST_CHANCE)
+        low[self.wear] = self.start[self.wear] - LOG_RATE_RANGE
+        high = self.start + LOG_RATE_RANGE
+        high[self.errors] = LARGEST_ERROR
+        high[self.initial] = 2.0  # out of reach: at the maximum these chances sum to 1
+        return low, high
+
+    def _rough_errors(self, moves: np.ndarray, initial: np.ndarray) -> np.ndarray:
+        """Standard errors, guessed from how many moves, ratings or histories bear on each."""
+        of_wear = 1 / (moves @ self.placement[:-1].sum(axis=1))
+        of_errors = FIRST_ERROR / self.ratings
+        of_initial = initial / (self.histories + 1)
+        return np.sqrt(np.r_[of_wear, of_errors, of_initial.ravel()])
 
     def tables(self, point: np.ndarray) -> Tables:
         """Unpack the vector of parameters.
@@ -201,12 +199,7 @@ class RatingErrorModel:
         used = np.ones(len(point), bool)
         used[self.initial] = np.repeat(self.histories > 0, len(self.placement))
         used[self.initial] &= ~at_zero[self.initial]
-        information = np.zeros((len(point),) * 2)
-        for k in np.flatnonzero(used):
-            nudged = point.copy()
-            nudged[k] += NUDGE * self.scale[k]
-            information[k] = (gradient - self.objective(nudged)[1] * self.scale) / NUDGE
-        information = (information + information.T) / 2
+        information = self._information(point, gradient, used)
 
         free = used & ~at_zero
         curvature, axes = np.linalg.eigh(information[np.ix_(free, free)])
@@ -226,6 +219,38 @@ class RatingErrorModel:
             (information.diagonal() / self.scale**2)[self.errors],
         )
         return covariance[self.wear, self.wear], chances[self.chance_of]
+
+    def _information(self, point: np.ndarray, gradient: np.ndarray, used: np.ndarray) -> np.ndarray:
+        """Minus the Hessian in the `used` parameters, by differences of the scaled gradient."""
+        information = np.zeros((len(point), len(point)))
+        for k in np.flatnonzero(used):
+            nudged = point.copy()
+            nudged[k] += NUDGE * self.scale[k]
+            information[k] = (gradient - self.objective(nudged)[1] * self.scale) / NUDGE
+        return (information + information.T) / 2
+
+
+def _count_first_ratings(blocks: list[HistoryBlock], size: int) -> np.ndarray:
+    """Origins×K: how many histories begin with each rating, of those in which it may err."""
+    origin = np.concatenate([block.origin for block in blocks])
+    first = np.concatenate([block.first_rating for block in blocks])
+    may_err = origin >= 0
+    counts = np.zeros((max(origin.max() + 1, 1), size))
+    np.add.at(counts, (origin[may_err], first[may_err]), 1)
+    return counts
+
+
+def _later_ratings_and_moves(
+    blocks: list[HistoryBlock], log_rates: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """About how often each condition is rated after a first inspection, and left. Neither is 0."""
+    visits = []
+    for block in blocks:
+        visits += block.later
+    ratings = np.concatenate([visit.rating for visit in visits])
+    mean_gap = np.concatenate([visit.gap for visit in visits]).mean()
+    times_rated = 1 + np.bincount(ratings, minlength=len(log_rates) + 1)
+    return times_rated, 1 + np.exp(log_rates) * times_rated[:-1] * mean_gap
 
 
 def _chance_intervals(
