@@ -101,6 +101,11 @@ class Row:
         last = self.texts[-1]
         return first.startswith("# ") or (first.endswith(":") and not last.endswith(":"))
 
+    def is_record_like(self, other: "Row") -> bool:
+        """Whether it is a record, with a number or a date in a column where `other` has one."""
+        alike = any(is_data(text) and is_data(its) for text, its in zip(self.cells, other.cells))
+        return alike and self.has_data and not self.is_preamble
+
 
 def find_header(cells: np.ndarray, name: str) -> int:
     """The row of headings: the first that spans the table. Titles above it are narrower."""
@@ -129,9 +134,9 @@ def _spanning_row(rows: dict[int, Row], filled: set[int]) -> int:
 
     # The first full row is data if some column has no heading, or the first records have gaps.
     above = [r for r, row in rows.items() if r < first and row.width > width / 2]
-    words = [r for r in above if not rows[r].has_data]
-    if words and rows[first].has_data:
-        return words[-1]
+    above = [r for r in above if not rows[r].is_record_like(rows[first])]
+    if above and rows[first].has_data and not rows[above[-1]].has_data:
+        return above[-1]
     # It is a title, like "Port, Kobe", if the headings follow an empty row or name a time.
     look_ahead = 8 if width == 2 else 1
     for r in later[:look_ahead]:

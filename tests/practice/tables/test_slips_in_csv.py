@@ -23,6 +23,17 @@ def test_a_title_as_wide_as_the_table(read, title):
     assert table.to_dict("list") == {"year": [2019, 2020], "tonnes": [5, 6]}
 
 
+@pytest.mark.parametrize("colon", ["", ":"])
+def test_a_dated_title_is_no_record_above_a_heading_that_is_a_year(read, colon):
+    table = read(f"Port{colon},Kobe\nExported{colon},2021-06-01\nid,name,2020\na,x,3\nb,y,2\n")
+    assert table.to_dict("list") == {"id": ["a", "b"], "name": ["x", "y"], "2020": [3, 2]}
+
+
+def test_a_first_record_with_a_gap_is_kept_beside_a_column_with_no_heading(read):
+    table = read("id,year,rating,\na,2020,3,\nb,2020,1,x\nc,2020,2,y\nd,2020,2,y\n")
+    assert table["rating"].tolist() == [3, 1, 2, 2]
+
+
 def test_a_doubtful_point_between_tabs(read):
     with pytest.warns(ModelWarning, match="--decimal.*read as a decimal point"):
         assert read("year\tteu\n1995\t11.846\n")["teu"].tolist() == [11.846]
