@@ -10,6 +10,7 @@ from scipy.sparse.linalg import spsolve
 from amlib.fields import Floats
 from amlib.practice.network.bellman import BatchedBellman, Terms
 from amlib.practice.network.fleet import Fleet
+from amlib.practice.network.knapsack import ROUNDING
 
 _MAX_STEPS = 60
 _ACCURACY = 1e-6
@@ -34,7 +35,7 @@ def explain(fleet: Fleet, schedule: list[Terms], least: float, available: float)
     costs = np.where(must_reopen[:, None], reopening_costs, model.cost[fleet.condition])
     keeping_cost = fleet.scaled(costs.min(axis=1))
     extra = keeping_cost - fleet.cheapest_action
-    fits = extra <= max(available - least, 0)
+    fits = extra <= max(available * (1 + ROUNDING) - least, 0)
     scale[~fits] = np.inf
 
     rounding = _TIED * (fleet.size + np.abs(fleet.theta) + np.abs(benefit))

@@ -32,6 +32,13 @@ def test_the_budget_needed_is_the_least_that_keeps_it():
     assert amlib.plan_network(RUIN, SHED, budget=[10, 99]).candidates.empty
 
 
+def test_a_repair_that_fits_but_for_rounding_is_not_over_budget():
+    sheds = {"id": ["kept", "idle"], "condition": [1, 2], "theta": [np.nan, 0]}
+    model = SHED.replace(benefit=[0.01], cost=[[0.1], [0.2], [0.2]])
+    plan = amlib.plan_network(sheds, model, budget=0.3)
+    assert plan.candidates["reason"].tolist() == ["low benefit"]
+
+
 def test_a_small_facility_worth_keeping_may_be_crowded_out():
     sheds = {"id": [*"abc"], "condition": [3] * 3, "benefit_scale": [9, 3, 1]}
     model = SHED.replace(cost=[[1], [5, 1], [12]])
