@@ -170,6 +170,14 @@ def test_kinds_joined_ids_and_amounts_from_several_columns(read):
     assert unrated == ["R2 / 1"]
 
 
+def test_a_kind_that_is_never_converted_needs_no_removal_cost_and_no_benefit(read):
+    amlib.save_model(HUT.replace(theta=None), "barn.toml")
+    text = "id,kind,condition,area,users\na,barn,1,,0\nb,hut,1,2,1\n"
+    options = "--removal-cost area --benefit-scale users"
+    actions, _ = read(text, options, model="hut=hut.toml barn=barn.toml")
+    assert actions["action"].tolist() == ["do nothing", "do nothing"]
+
+
 @pytest.mark.parametrize(
     ("text", "options", "message"),
     [
@@ -179,6 +187,8 @@ def test_kinds_joined_ids_and_amounts_from_several_columns(read):
         ("id,condition\na,A\nb,E\n", "--order A,B,C", "row 3 of huts.csv: 'E' is not in --order"),
         ("id,condition\na,A\nb,B\n", "--order A,B", "make 2 conditions, but the model"),
         ("id,condition,m\na,1,1\nb,1,-2\n", "--cost-scale m", "row 3 of huts.csv: '-2"),
+        ("id,condition,m\na,1,1\nb,1,\n", "--cost-scale 2 m", "'m', row 3 of huts.csv is empty"),
+        ("id,condition,m\na,1,1\nb,1,\n", "--removal-cost m", "'m', row 3 of huts.csv is empty"),
         ("id,condition,m\na,1,1\nb,1,2\n", "--theta site", "no column 'site'"),
         ("id,I,II,III\na,x,,x\nb,x,,\n", "--condition I II III", "row 2 of huts.csv has ticks"),
         ("id,condition,m\na,,1\nb,,2\n", "", "No row has a rating"),

@@ -66,7 +66,7 @@ def read_inventory(
             warn("wait has no effect: the cost table lets a facility run in every condition.")
 
     fleets = []
-    kind_of_row = _kind_numbers(table, models)
+    kind_of_row = kind_numbers(table, models)
     for number, (name, each) in enumerate(models.items()):
         rows = np.flatnonzero(kind_of_row == number)
         if len(rows):
@@ -133,7 +133,7 @@ def _checked_models(model: Any) -> dict[str, Model]:
     return {str(kind): each for kind, each in model.items()}
 
 
-def _kind_numbers(table: pd.DataFrame, models: dict[str, Model]) -> Ints:
+def kind_numbers(table: pd.DataFrame, models: Mapping[str, Model]) -> Ints:
     """For each row, the place of its kind among the models."""
     if "" in models:
         return np.zeros(len(table), dtype=np.intp)
