@@ -14,6 +14,7 @@ from amlib.practice.tables.numbers import bare_numbers, decimal_mark, is_number,
 _CODE = re.compile(r"\n(?:0\d+(?:\.\d+)?|\d{16,}|\d+E\d+)\n")
 _SECTION = re.compile(r"\d+(\.\d*[1-9]0*|e\d+)?")
 _LOSES_ITS_FORM = re.compile(r"\d+\.\d*[1-9]0+|\d+e\d+")  # as a number: 1.10, 2e3
+_DIGITS_AND_MARKS = re.compile(r"-?[\d.,' ]*")
 _ID_HEADING = re.compile(
     r"(?<![a-z])(id|code|no|nr|number)\.?$|(?-i:[a-z]I[Dd])$|番号|コード", re.I
 )
@@ -58,6 +59,11 @@ class Column:
     def mark(self) -> str | None:
         """The decimal mark that the column itself shows."""
         return decimal_mark(self.typed) if self.is_numeric else None
+
+    @property
+    def has_symbols(self) -> bool:
+        """Whether a cell shows more than its number would, as 95%, ¥1,200 and (3) do."""
+        return not all(_DIGITS_AND_MARKS.fullmatch(text) or is_blank(text) for text in self.typed)
 
     def as_text(self) -> pd.Series:
         """The column as tidied text, with NaN in empty cells."""

@@ -2,6 +2,8 @@
 
 import json
 import warnings
+from collections.abc import Sequence
+from contextlib import suppress
 from os import PathLike
 
 import numpy as np
@@ -9,7 +11,7 @@ import pandas as pd
 
 from amlib.errors import ModelError, did_you_mean, warn
 from amlib.practice.tables.blanks import record_marks
-from amlib.practice.tables.cells import name_key, tidy
+from amlib.practice.tables.cells import find_column, name_key, tidy
 from amlib.practice.tables.columns import Column
 from amlib.practice.tables.delimited import Cells, split_cells
 from amlib.practice.tables.disk import as_path
@@ -77,6 +79,17 @@ def read_table(
     ...     amlib.read_table(path).to_dict("list")
     {'id': ['007'], 'wear': [1.5]}
     """
+    return read_file(path, sheet, encoding, decimal)
+
+
+def read_file(
+    path: str | PathLike[str],
+    sheet: str | int | None,
+    encoding: str | None,
+    decimal: str | None,
+    as_written: Sequence[str] = (),
+) -> pd.DataFrame:
+    """As `read_table`, but a column named in `as_written` stays text if it holds 95%, say."""
     if decimal not in (None, ".", ","):
         raise ModelError(f"decimal is {decimal!r}. It must be '.' or ','.")
     path = as_path(path, "path")
@@ -107,6 +120,12 @@ def read_table(
     if book and book.counts_from_1904:
         frame.attrs["from_1904"] = json.dumps([name])
     _fill(frame, named, decimal, cells.separator)
+    for wanted in as_written:
+        with suppress(ModelError):  # Another of the user's files may have the column.
+            heading = str(find_column(frame, wanted))
+            column = dict(named)[heading]
+            if column.has_symbols:
+                frame[heading] = column.as_text().infer_objects()
     return frame
 
 
