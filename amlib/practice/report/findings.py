@@ -187,7 +187,7 @@ class Findings:
         return {
             "mean": self._life_in_words(life[self.at]),
             "endless": np.isinf(life).any(),
-            "all_endless": np.isinf(life).all(),
+            "never_converts": self.best.policy_array.all(),  # in any period of a forecast
             "chances": {n: percent(ended[n]) for n in HORIZONS} if ended.max() >= 0.01 else {},
             "grid": self.grids.shaded(life, self._life_in_words),
         }

@@ -69,6 +69,15 @@ def test_a_forecast_gives_this_periods_advice_and_how_it_changes(report):
     assert table[-1] == [f"{closed} and after", *["Convert"] * 5]
 
 
+def test_a_conversion_that_may_come_in_a_later_period_is_not_ruled_out(report):
+    # No state converts now. A period later, demand is still low half the time, and has collapsed.
+    recovering = PORT.replace(benefit=[22, 24], economy=[[0.5, 0.5], [0, 1]])
+    page = report(amlib.with_forecast(recovering, [[40, 40], [-200, 24]]), state=(1, 1))
+    assert "within 5 periods is 50%" in page.text("life")
+    assert "never pays" not in page.text("life")
+    assert "Expected life may never end" in page.text("action")
+
+
 def test_with_a_forecast_the_state_is_one_of_this_period(report, tmp_path):
     named = PORT.replace(economy_names=list("abcde"))
     model = amlib.with_forecast(named, [PORT.benefit, PORT.benefit / 2])
