@@ -6,7 +6,7 @@ in the catalogue, and is recognised by a pattern instead.
 
 import re
 
-_TABLES = {"deterioration": "劣化の推移確率", "economy": "需要の推移確率", "demand": "需要"}
+_TABLES = {"deterioration": "劣化の推移確率", "economy": "需要の推移確率"}
 _MESSAGES = {
     # Where an assumption fails.
     r"B\((\d+)\) = (\S+) is not above B\((\d+)\) = (\S+) at condition (\d+)": (
@@ -157,6 +157,31 @@ _MESSAGES = {
     r"Most times have (\d+) part\(s\), but (\S+) do not: the first, in (\d+), .*": (
         "内訳が {0} 行でない時点が {1} あります（最初は {2} 年）。"
         "欠落や重複があれば、その時点の合計は誤りです。"
+    ),
+    # What reading any table warns of.
+    r"(.+): left out row (\d+), as a row of units .*": (
+        "{0} の {1} 行目は、単位の行とみなして除きました。"
+    ),
+    r"(.+): left out everything from row (\d+) \((.*)\), as a total .*": (
+        "{0} の {1} 行目（{2}）以降は、合計または注記とみなして除きました。"
+    ),
+    r"(.+) has (\S+) row\(s\) that are hidden or filtered out, first row (\d+)\. .*": (
+        "{0} には非表示の行が {1} 行あります（最初は {2} 行目）。ほかの行と同じように読みました。"
+        "除くには、行を削除するか --where を指定してください。"
+    ),
+    r"(.+) has no column (.+), so that is empty .*": (
+        "{0} には列 {1} がないため、そのファイルの行では空欄とみなしました。"
+    ),
+    r"[Cc]olumn (.+): (\S+) is taken as a plain number, .*": (
+        "列 {0} の {1} はそのまま数として読みましたが、日付か、略記した年のようです。"
+        "そうであれば、西暦 4 桁の年か、2020-04-03 のような日付に直してください。"
+    ),
+    r"(\S+) row\(s\) have ticks in several of the columns (.+), and are left out\.": (
+        "{0} 行は、列 {1} の複数に印があるため除きました。"
+    ),
+    r"One id may stand for several facilities: .* column (.+)\. If so, give (.+) \(in Python.*": (
+        "1 つの施設番号に複数の施設が含まれているおそれがあります。判定が上下しますが、"
+        "列 {0} の値ごとに見ると上下しません。そうであれば {1} を指定してください。"
     ),
     # What reading an inventory warns of.
     r"(\S+) of (\S+) facilities have a rating much older .* The first is (.+), in (.+?)\. .*": (

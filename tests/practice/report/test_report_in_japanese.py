@@ -3,12 +3,15 @@
 import re
 
 import numpy as np
+import openpyxl
+import pandas as pd
 import pytest
 from report_models import MODELS, PORT
 from report_pages import Page, english_in
 
 import amlib
 from amlib.cli import main
+from amlib.practice.report.japanese import translated
 
 KINDS = [kind for kind in MODELS if kind not in ("markup", "large", "four parts")]
 
@@ -67,6 +70,48 @@ def test_the_command_translates_its_warnings(change, tmp_path):
     page = Page(tmp_path / "port.html")
     assert page.source.split("<main>")[0].count('class="note"') >= 2
     assert not english_in(page)
+
+
+def japanese_notes(read):
+    """What a Japanese page would show of the warnings of `read`."""
+    with pytest.warns(amlib.ModelWarning) as caught:
+        read()
+    return " ".join(translated(str(each.message), "ja") for each in caught)
+
+
+def test_the_warnings_of_reading_an_inventory(tmp_path):
+    book = openpyxl.Workbook()
+    for row in [["橋", "延長"], [None, "m"], ["甲", 10], ["乙", 20], ["丙", 30], ["合計", 60]]:
+        book.active.append(row)
+    book.active.row_dimensions[4].hidden = True
+    book.save(tmp_path / "台帳.xlsx")
+    notes = japanese_notes(lambda: amlib.read_table(tmp_path / "台帳.xlsx"))
+    assert "2 行目は、単位の行" in notes
+    assert "6 行目（'合計'）以降" in notes
+    assert "非表示の行が 1 行あります（最初は 4 行目）" in notes
+
+
+def test_the_warnings_of_reading_inspections():
+    def notes(columns, **layout):
+        table = pd.DataFrame(columns)
+        return japanese_notes(lambda: amlib.fit_hazard(table, id="id", time="t", **layout))
+
+    visits = {"id": list("aaabbbccc"), "t": [2000, 2005, 2010] * 3}
+    ticks = {"A": list("xx.x..x.x"), "B": list("..x.xx.xx")}
+    ticks = {name: [mark.strip(".") for mark in marks] for name, marks in ticks.items()}
+    assert "1 行は、列 A, B の複数に印" in notes(visits | ticks, condition=["A", "B"])
+
+    rated = {"condition": "grade", "order": [1, 2]}
+    days = {"t": [40_000, 40_005, 40_010] * 3, "grade": [1, 1, 2, 1, 2, 2, 1, 1, 1]}
+    assert "列 't' の 40000 はそのまま数として" in notes(visits | days, **rated)
+
+    two_lanes = {
+        "id": np.repeat(list("abcd"), 6),
+        "t": list(range(2000, 2006)) * 4,
+        "lane": ["up", "down"] * 12,
+        "grade": [1, 1, 2, 1, 2, 1] * 4,
+    }
+    assert "--id lane id を指定" in notes(two_lanes, **rated)
 
 
 def test_an_unknown_language_is_refused(tmp_path):
