@@ -17,6 +17,7 @@ from amlib.solvers.iteration import solve
 from amlib.solvers.solution import Solution, actions_in_words
 
 _SCREEN_WIDTH = 110
+_LEAST_COLUMN_WIDTH = 8
 
 
 def add_parser(commands: Any) -> None:
@@ -90,12 +91,9 @@ def _as_text(solution: Solution) -> str:
     rows = pd.Index(map(_printable, labels.in_words(names, now.size)), name="economic state")
     columns = pd.Index(map(_printable, state_words(model)[1]), name="condition")
     actions = actions_in_words(model, solution.policy.to_numpy())
-    value = solution.value.to_numpy()[: now.size]
-    largest = np.abs(value).max()
-    decimals = int(np.clip(4 - np.floor(np.log10(largest)), 0, 12)) if largest else 0
     tables = {
         "action": actions[: now.size],
-        "value": np.vectorize(f"{{:z,.{decimals}f}}".format)(value),
+        "value": _amounts(solution.value.to_numpy()[: now.size]),
     }
     unit = f", in {_printable(model.unit)}" if model.unit else ""
     captions = {
@@ -114,12 +112,19 @@ def _as_text(solution: Solution) -> str:
     return "\n\n".join([_heading(model), *_laid_out(tables, captions, rows, columns), *notes])
 
 
+def _amounts(table: np.ndarray) -> np.ndarray:
+    """Amounts as texts, all with the decimals that give the largest five figures."""
+    largest = np.abs(table).max()
+    decimals = int(np.clip(4 - np.floor(np.log10(largest)), 0, 12)) if largest else 0
+    return np.vectorize(format)(table, f"z,.{decimals}f")
+
+
 def _laid_out(
     tables: dict[str, np.ndarray], captions: dict[str, str], rows: pd.Index, columns: pd.Index
 ) -> list[str]:
     """A grid for each table if they fit the screen, and else one list of all the states."""
     # Counting the least that each column takes spares a large model from being laid out twice.
-    if 8 * len(columns) < _SCREEN_WIDTH:
+    if _LEAST_COLUMN_WIDTH * len(columns) < _SCREEN_WIDTH:
         grids = {key: _shown(pd.DataFrame(table, rows, columns)) for key, table in tables.items()}
         if all(len(line) <= _SCREEN_WIDTH for grid in grids.values() for line in grid.split("\n")):
             return [f"{captions[key]}\n{grid}" for key, grid in grids.items()]

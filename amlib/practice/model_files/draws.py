@@ -53,12 +53,10 @@ class _Contents(NamedTuple):
         """Whether the file has draws of a field, and the model still has their estimate."""
         if field == "demand":
             return self.demand is not None and self.demand.economy_gap(model) <= TOLERANCE
-        if (
-            field not in self.estimates
-            or getattr(model, field).shape != self.estimates[field].shape
-        ):
+        estimate = self.estimates.get(field)
+        if estimate is None or getattr(model, field).shape != estimate.shape:
             return False
-        return bool(np.abs(_table(model, field) - self.estimates[field]).max() <= TOLERANCE)
+        return bool(np.abs(_table(model, field) - estimate).max() <= TOLERANCE)
 
 
 def draws_path(model_path: str | PathLike[str]) -> Path:

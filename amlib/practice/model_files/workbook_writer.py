@@ -261,11 +261,9 @@ def _value(worksheet: Any, value: Any) -> Any:
     """The cell of a value, or None. A dash is set to the right, like the numbers."""
     if value is None:
         return None
-    return (
-        _cell(worksheet, value, alignment=_RIGHT)
-        if isinstance(value, str)
-        else _cell(worksheet, value)
-    )
+    if isinstance(value, str):
+        return _cell(worksheet, value, alignment=_RIGHT)
+    return _cell(worksheet, value)
 
 
 def escaped(text: str) -> str:

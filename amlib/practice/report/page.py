@@ -37,7 +37,7 @@ def write_report(
     state : (m, j), optional
         The state that the facility is in now, as numbers from 1 or as names. Without it, the
         worked figures are for the middle economic state and the best condition. With a forecast
-        it is a state of period 1.
+        it is a state of period 1, whose name has the period in it: ((1, "busy"), "good").
     deterioration, economy, demand : optional
         Draws of the estimated tables, and the fit of demand, as `uncertainty` takes them. The
         warnings of that fit are shown at the top. Draws hold none, so put those of a fit of wear

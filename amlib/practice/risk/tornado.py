@@ -68,9 +68,9 @@ def tornado(
     base = best.value_array[position]
     plotted = table.reset_index()
     names = list(plotted["input"].unique())
-    heights = np.repeat(np.arange(len(names)), 2) + np.tile(
-        [-_BAR_HEIGHT / 2, _BAR_HEIGHT / 2], len(names)
-    )
+    # Each input has two bars, one on either side of its tick.
+    offsets = np.where(plotted["side"] == "down", -_BAR_HEIGHT / 2, _BAR_HEIGHT / 2)
+    heights = np.arange(len(plotted)) // 2 + offsets
 
     ax = style.axes(ax, (6.2, 4.2))
     legends = say("input down", "入力を下げる"), say("input up", "入力を上げる")

@@ -72,11 +72,10 @@ def test_a_benefit_is_straight_between_levels_and_past_them():
     assert by_condition[:, 1].tolist() == [-5, 2.5, 6, 8]
 
 
-@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore::amlib.ModelWarning")
 @pytest.mark.parametrize(("trend", "slope"), [("none", 0), ("linear", 1)])
 def test_ten_years_give_intervals_that_hold_the_truth(trend, slope):
-    """With two states, Sheppard's formula gives the true π. The old draws held about half."""
+    """With two states, Sheppard's formula gives the true π."""
     stay = 0.5 + np.arcsin(0.8) / np.pi
     economy = np.array([[stay, 1 - stay], [1 - stay, stay]])
     levels = 100 + 10 * norm.pdf(0) * np.array([-1, 1])
@@ -101,9 +100,8 @@ def test_ten_years_give_intervals_that_hold_the_truth(trend, slope):
 @pytest.mark.parametrize("method", ["autoregression", "counts"])
 @pytest.mark.parametrize("trend", [None, "linear", "exponential"])
 def test_draws_from_a_long_series_close_in_on_the_estimate(method, trend):
-    series = swings(20_000, persistence=0.5) * (
-        1.0001 if trend == "exponential" else 1
-    ) ** np.arange(20_000)
+    growth = 1.0001 if trend == "exponential" else 1
+    series = swings(20_000, persistence=0.5) * growth ** np.arange(20_000)
     fit = amlib.fit_demand(series, method=method, trend=trend)
     draws = fit.posterior(20, seed=0)
     np.testing.assert_allclose(draws.drawn_levels[:, 0] / fit.levels, 1, atol=0.006)
@@ -129,14 +127,14 @@ def test_drawn_demand_is_never_negative_and_keeps_assumption_14():
 def test_a_model_that_does_not_hold_the_fit_is_refused_or_doubted():
     fit, model = fitted(growth=-0.01, horizon=3)
     few = fit.posterior(2, seed=0)
-    offers = amlib.with_uncertain_theta(model, values=[1, 2], transition=np.eye(2))
+    uncertain = amlib.with_uncertain_theta(model, values=[1, 2], transition=np.eye(2))
     for other, given, message in [
         (model, {"demand": fitted(states=3)[0]}, "3 states of demand, but the model has 5"),
         (model, {"demand": fit.sample(2, 0)}, "Tables of π go in economy="),
         (model, {"demand": fit, "economy": fit.sample(2, 0)}, "not both"),
         (model, {"demand": few, "deterioration": [PORT.deterioration]}, "as many of each"),
         (amlib.with_forecast(model, [model.benefit] * 2), {"demand": few}, "4 periods"),
-        (offers, {"demand": few}, "more than demand"),
+        (uncertain, {"demand": few}, "more than demand"),
     ]:
         with pytest.raises(amlib.ModelError, match=message):
             amlib.uncertainty(other, **given)

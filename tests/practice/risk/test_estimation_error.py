@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from oracles import actions, linear_programme, policy_value
 from report_models import MODELS, PORT, large
+from scipy.linalg import expm
 
 import amlib
 from amlib.practice.risk import estimation_error
@@ -40,19 +41,13 @@ def test_every_table_agrees_with_the_linear_programme():
 
     low = doubt.critical_low.loc[3, 5]
     high = doubt.critical_high.loc[3, 5]
-    assert [converting(t) for t in (low - 0.01, low + 0.01, high - 0.01, high + 0.01)] == [
-        1,
-        2,
-        9,
-        10,
-    ]
+    beside_the_ends = (low - 0.01, low + 0.01, high - 0.01, high + 0.01)
+    assert [converting(theta) for theta in beside_the_ends] == [1, 2, 9, 10]
     row = doubt.to_frame().loc[(3, 5)]
     assert (row["action"], row["critical_low"]) == ("repair to 1", low)
 
 
 def test_intervals_hold_the_true_value_about_as_often_as_they_say():
-    from scipy.linalg import expm
-
     rates = [0.2, 0.3]
     shed = PORT.replace(
         benefit=[12],

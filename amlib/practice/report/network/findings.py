@@ -203,9 +203,15 @@ class NetworkFindings:
 
     def _simulate(self, plan: NetworkPlan, rule: Rule) -> NetworkSimulation:
         """The runs of a rule within a plan's budget, always with the same random numbers."""
-        random = np.random.default_rng(_SEED)
         return simulate_rule(
-            rule, plan.values, plan.policy.budget, PERIODS, self.runs, random, False, _WEIGHT_LEFT
+            rule,
+            plan.values,
+            plan.policy.budget,
+            periods=PERIODS,
+            runs=self.runs,
+            random=np.random.default_rng(_SEED),
+            progress=False,
+            weight_left=_WEIGHT_LEFT,
         )
 
     def _outcome(self, run: NetworkSimulation) -> Outcome:
