@@ -6,11 +6,12 @@ from amlib.builders import port_case
 from amlib.errors import ModelError
 from amlib.practice.model_files.models import save_model
 from amlib.practice.tables.disk import write_atomically
+from amlib.version import __version__
 
-_GUIDE = """# The amlib notebooks
+_GUIDE = f"""# The amlib notebooks
 
 These need Python 3.11 or later, and amlib. amlib is not on PyPI: you need its wheel, a file such
-as `amlib-1.0.0-py3-none-any.whl`, or its clone. If it is not yet installed, in this folder:
+as `amlib-{__version__}-py3-none-any.whl`, or its clone. If it is not yet installed, in this folder:
 
     python3 -m venv .venv
     source .venv/bin/activate        # Windows: .venv\\Scripts\\activate
@@ -25,9 +26,9 @@ the subject already, `notebooks/00_start_here.ipynb` gives the paper's findings 
 
 `port.toml` and `port.xlsx` are the paper's model, in the two forms that `amlib solve` reads.
 """
-_JAPANESE_GUIDE = """# amlib のノートブック
+_JAPANESE_GUIDE = f"""# amlib のノートブック
 
-Python 3.11 以降と amlib が必要です。amlib は PyPI では配布していませんので、wheel ファイル（`amlib-1.0.0-py3-none-any.whl` など）か、リポジトリのクローンを用意してください。まだインストールしていなければ、このフォルダで次を実行します。
+Python 3.11 以降と amlib が必要です。amlib は PyPI では配布していませんので、wheel ファイル（`amlib-{__version__}-py3-none-any.whl` など）か、リポジトリのクローンを用意してください。まだインストールしていなければ、このフォルダで次を実行します。
 
     python3 -m venv .venv
     source .venv/bin/activate        # Windows では .venv\\Scripts\\activate
