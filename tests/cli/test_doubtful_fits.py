@@ -3,7 +3,6 @@
 import json
 import re
 import shlex
-import shutil
 from pathlib import Path
 
 import pandas as pd
@@ -21,9 +20,7 @@ AGES = "age_only.csv --age age --condition grade --order 1,2,3"
 
 
 @pytest.fixture(autouse=True)
-def files(tmp_path, monkeypatch):
-    shutil.copytree(Path(__file__).with_name("doubtful"), tmp_path, dirs_exist_ok=True)
-    monkeypatch.chdir(tmp_path)
+def model_with_demand(doubtful_files):
     model = amlib.load_model("bridge.toml").replace(benefit=[150, 250], economy=[[0.5, 0.5]] * 2)
     amlib.save_model(model.replace(condition_names=None), "bridge.toml")
 

@@ -1,7 +1,6 @@
 """`amlib plan` on invented inventories that are read rightly, yet may mislead it."""
 
 import shlex
-import shutil
 from pathlib import Path
 
 import openpyxl
@@ -14,7 +13,10 @@ from amlib.practice.records.latest import is_stale
 from amlib.practice.report.japanese import translated
 from amlib.practice.report.network import page
 
-pytestmark = pytest.mark.filterwarnings("default::amlib.ModelWarning")
+pytestmark = [
+    pytest.mark.filterwarnings("default::amlib.ModelWarning"),
+    pytest.mark.usefixtures("doubtful_files"),
+]
 
 SCALES = (
     "zero_scale.csv --cost-scale length width 0.0125 --benefit-scale traffic detour 0.001 "
@@ -24,20 +26,13 @@ TWO_YEARS = "two_years.csv --time year --order I,II,III"
 STALE_ZERO = "stale_zero.csv --id id --years-across --bands 70,60"
 
 
-@pytest.fixture(autouse=True)
-def files(tmp_path, monkeypatch):
-    shutil.copytree(Path(__file__).with_name("doubtful"), tmp_path, dirs_exist_ok=True)
-    monkeypatch.chdir(tmp_path)
-
-
 @pytest.fixture
 def run(capsys):
     """What the command warned of, or why it refused."""
 
     def run(line, status=0):
-        common = ["plan", "--model", "bridge.toml", "--budget", "9000", "--out", "out"]
-        [file, *options] = shlex.split(line)
-        assert main([common[0], file, *common[1:], *options]) == status
+        command = f"plan {line} --model bridge.toml --budget 9000 --out out"
+        assert main(shlex.split(command)) == status
         return capsys.readouterr().err
 
     return run
@@ -124,7 +119,8 @@ def test_repairs_before_on_other_rows_never_and_in_the_same_year(run, actions):
 @pytest.mark.parametrize(("mark", "file"), [(" -   ", "t.csv"), ("#N/A", "t.xlsx")])
 def test_only_an_empty_cell_means_keep(run, mark, file):
     table = pd.DataFrame({"id": list("ABC"), "condition": "I", "theta": [None, -800, mark]})
-    table.to_csv(file, index=False) if file == "t.csv" else table.to_excel(file, index=False)
+    save = table.to_csv if file == "t.csv" else table.to_excel
+    save(file, index=False)
     assert f"row 4 of {file} holds a mark" in run(file, 1)
     for inventory in (table, amlib.read_table(file)):
         with pytest.raises(amlib.ModelError, match="Only an empty cell"):

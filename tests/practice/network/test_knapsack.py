@@ -25,21 +25,13 @@ def test_what_a_large_step_leaves_goes_to_smaller_ones():
 
 
 def test_a_small_good_step_does_not_block_a_large_one():
-    assert choose(
-        options([[0, 3], [0, 20]], [[0, 1], [0, 10]]), np.array([10])
-    ).actions.tolist() == [
-        0,
-        1,
-    ]
+    actions, _ = choose(options([[0, 3], [0, 20]], [[0, 1], [0, 10]]), np.array([10]))
+    assert actions.tolist() == [0, 1]
 
 
 def test_costs_that_fit_exactly_are_not_refused_for_rounding():
-    assert choose(
-        options([[0, 1], [0, 1]], [[0, 0.1], [0, 0.2]]), np.array([0.3])
-    ).actions.tolist() == [
-        1,
-        1,
-    ]
+    actions, _ = choose(options([[0, 1], [0, 1]], [[0, 0.1], [0, 0.2]]), np.array([0.3]))
+    assert actions.tolist() == [1, 1]
 
 
 @pytest.mark.parametrize("seed", range(3))

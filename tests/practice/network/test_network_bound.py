@@ -166,7 +166,6 @@ def test_a_price_is_the_slope_of_the_programme_in_that_periods_budget():
     assert plan.prices[2] == pytest.approx((more - less) / SHED.discount, rel=0.1)
 
 
-@pytest.mark.slow
 def test_the_bound_with_no_move_barred_matches_highs_on_the_port_family():
     # HiGHS on `linear_programme` with 200 periods and without its bounds, which takes minutes.
     inventory, no_limits = port_family(4), np.full(61, np.inf)
@@ -177,7 +176,6 @@ def test_the_bound_with_no_move_barred_matches_highs_on_the_port_family():
     assert 914.499657 <= priced.start_value + budget.value_at(found) <= 1.001 * 914.499657
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize("share", [3, 5])
 def test_a_thousand_ports_reach_99_percent_of_the_bound_within_the_budget(share):
     inventory = port_family(1000)
@@ -189,7 +187,6 @@ def test_a_thousand_ports_reach_99_percent_of_the_bound_within_the_budget(share)
     assert 0.999 * budget <= plan.actions["cost"].sum() <= budget
 
 
-@pytest.mark.slow
 def test_the_simulated_value_is_the_exact_value_of_decide_and_its_interval_covers():
     pair = PAIR.assign(benefit_scale=[1.5, 2])
     plan = amlib.plan_network(pair, SHED, budget=[12, 14])
