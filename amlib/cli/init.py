@@ -12,6 +12,7 @@ from amlib.practice.tables.disk import write_atomically
 
 
 def add_parser(commands: Any) -> None:
+    """Add the command and its options."""
     summary = "copy the notebooks and example models into a folder to work in"
     parser = commands.add_parser("init", help=summary, description=summary)
     parser.add_argument("folder", metavar="DIR", type=Path)
@@ -31,6 +32,7 @@ def add_parser(commands: Any) -> None:
 
 
 def run(options: argparse.Namespace) -> None:
+    """Copy the course, or with --ratings write a blank model."""
     if options.ratings:
         _write_blank(options)
     else:
@@ -38,6 +40,7 @@ def run(options: argparse.Namespace) -> None:
 
 
 def _write_blank(options: argparse.Namespace) -> None:
+    """Write costs.xlsx for the ratings that are given."""
     from amlib.practice.model_files.blank_workbook import blank_workbook
 
     names = re.split("[,、，]", ",".join(options.ratings))
@@ -56,6 +59,7 @@ def _write_blank(options: argparse.Namespace) -> None:
 
 
 def _copy_course(options: argparse.Namespace) -> None:
+    """Copy the notebooks and the example models, and say where to start."""
     from amlib.running.library import copy_course
 
     japanese = options.lang == "ja"

@@ -39,8 +39,18 @@ AMOUNTS = {
 }
 # The options that go into a `Layout` as they are.
 LAYOUT = (
-    *("id", "condition", "missing", "time", "years_across", "before", "after", "gap"),
-    *("date_order", "date_format", "time_unit", "repaired"),
+    "id",
+    "condition",
+    "missing",
+    "time",
+    "years_across",
+    "before",
+    "after",
+    "gap",
+    "date_order",
+    "date_format",
+    "time_unit",
+    "repaired",
 )
 
 
@@ -162,7 +172,7 @@ def _options_used(options: argparse.Namespace) -> dict[str, list[str]]:
     """What was given that bears on the plan, for the page to record."""
     used = {}
     for name, value in vars(options).items():
-        if value is None or value is False or name in ("command", "run", "out", "lang", "force"):
+        if value is None or value is False or name in ("run", "out", "lang", "force"):
             continue
         flag = "amlib plan" if name == "files" else f"--{name.replace('_', '-')}"
         values = value if isinstance(value, list) else [value]

@@ -61,7 +61,7 @@ def _draw_once() -> None:
 
 def _serve(answers: int) -> dict[str, Any]:
     """Fork for each request. This returns only in a new process, with its request."""
-    while line := sys.stdin.readline():
+    for line in sys.stdin:
         kernel = os.fork()
         if not kernel:
             return json.loads(line)

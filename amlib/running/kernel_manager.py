@@ -26,7 +26,7 @@ from amlib.running.workers import child_environment, kill_all
 
 _LONGEST_SOCKET_PATH = 100
 _SECONDS_TO_EXIT = 10
-# These point at a kernel's own folder. IPYTHONDIR so leaves out the user's start-up scripts.
+# These point at a kernel's own folder, so IPython does not run the user's start-up scripts.
 _PRIVATE_VARIABLES = ("IPYTHONDIR", "TMPDIR")
 # Python flushes files as it exits, but not if a thread holds it up or a file is in a cycle.
 # Jupyter's own request to exit would wait many seconds for any process that the notebook started.

@@ -38,7 +38,8 @@ def follow(
     """
     budget = plan.policy.budget
     random = np.random.default_rng(seed)
-    return simulate_rule(rule or plan.rule, plan.values, budget, periods, runs, random, False)
+    rule = rule or plan.rule
+    return simulate_rule(rule, plan.values, budget, periods, runs, random, progress=False)
 
 
 def planned_apart(plan: NetworkPlan) -> NetworkPlan:

@@ -37,6 +37,7 @@ class Kind:
         self.theta_profile = self.bellman.theta if theta_varies(model) else np.ones((1, 1))
         self._evaluate = PolicyEvaluator(self.bellman)
         self._cache: dict[int, Floats] = {}
+        # A policy's key in the cache is its dot product with these.
         self._hash_weights = np.random.default_rng(0).integers(2**63, size=model.shape).ravel()
 
     def totals(self, policies: Ints) -> Floats:

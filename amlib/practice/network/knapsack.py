@@ -8,7 +8,7 @@ import numpy as np
 from amlib.fields import Floats, Ints
 
 ROUNDING = 1e-12  # costs of 0.1 and 0.2 fit a budget of 0.3
-_WORTH_A_SECOND_TRY = 0.01
+_WORTH_A_SECOND_TRY = 0.01  # a refused step's gain, as a share of all that the run gained
 
 
 @dataclass(frozen=True)
@@ -84,10 +84,11 @@ def choose(options: Options, money: Floats, retry: bool = True) -> Choice:
     forgone = options.value[refused.action, facility] - options.value[cheapest[facility], facility]
     large = forgone > _WORTH_A_SECOND_TRY * gained[run]
     if retry and large.any():
-        cheapest[facility] = refused.action
+        start = cheapest.copy()
+        start[facility] = refused.action
         again = np.flatnonzero(np.isin(options.run, run[large]))
         second = actions.copy()
-        second[again], _ = _buy_in_order(options[again], cheapest[again], budgets)
+        second[again], _ = _buy_in_order(options[again], start[again], budgets)
         better = options.total(options.value, second, runs) > value
         actions = np.where(better[options.run], second, actions)
     return Choice(actions, price)

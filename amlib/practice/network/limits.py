@@ -18,8 +18,8 @@ from amlib.practice.network.simulation import simulate_rule
 from amlib.practice.network.values import PricedValues
 
 _MAX_COMPARED = 2000  # facilities; among more, no one repair matters much
-_FACILITY_RUNS = 6000
-_WEIGHT_LEFT = 0.02
+_FACILITY_RUNS = 6000  # facilities × runs, for each setting
+_WEIGHT_LEFT = 0.02  # δᵗ at which those runs stop
 _SEED = 271_828  # not one that a user would pick, so that later simulations are a fair test
 
 

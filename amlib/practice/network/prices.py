@@ -27,15 +27,15 @@ from amlib.practice.network.fleet import Fleet
 from amlib.practice.network.network import Network
 from amlib.practice.network.smoothing import SmoothedFleet
 
-_TAIL_WEIGHT = 0.087
+_TAIL_WEIGHT = 0.087  # δᵗ from which one price holds for ever: t = 60 at δ = 0.96
 _MAX_PERIODS = 200
-_SAMPLE_ENTRIES = 75_000
-_SMALLEST_SAMPLE = 100
-_ENTRIES_HELD = 2**23
+_SAMPLE_ENTRIES = 75_000  # pairs of a state and an action, over all facilities of the sample
+_SMALLEST_SAMPLE = 100  # facilities
+_ENTRIES_HELD = 2**23  # the same pairs, over all periods of one batch: 64 MiB
 _TEMPERATURE = 0.01  # as a share of a facility's typical cost
-_DUALITY_GAP = 7e-4
+_DUALITY_GAP = 7e-4  # as a share of the bound
 _ROUNDS = 6
-_EVALUATIONS = 150
+_EVALUATIONS = 150  # of the smooth bound, in one round
 
 
 @dataclass(frozen=True)
@@ -65,14 +65,14 @@ def find_prices(
     network: Network,
     budget: Budget,
     limits: Floats,
-    tick: Callable[[], object] = int,
+    tick: Callable[[], object] = lambda: None,
     rough: bool = False,
     start: Floats | None = None,
 ) -> Prices:
     """Minimise the smooth bound by L-BFGS-B, ever less smooth until its duality gap is small.
 
     `limits` has, for each priced period, the most that one action may cost. A `rough` search
-    uses the smallest sample. `start` is a first guess at the prices.
+    uses the smallest sample. `start` is a first guess at the prices. `tick` counts the trials.
     """
     sample = network.sample(_sample_size(network, rough))
     fleets = [fleet[fleet.size > 0] for fleet in sample.fleets if fleet.size.any()]

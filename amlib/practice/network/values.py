@@ -61,7 +61,9 @@ class PricedValues:
         """Whether the tables of all periods are in memory."""
         return len(self._held) == len(self.schedule)
 
-    def compute(self, first: int = 0, tick: Callable[[int], object] = int) -> "PricedValues":
+    def compute(
+        self, first: int = 0, tick: Callable[[int], object] = lambda _: None
+    ) -> "PricedValues":
         """Hold as many periods as fit, from `first` on. `tick` is told of each batch done."""
         fleets = self.network.fleets
         periods = len(self.schedule)
@@ -125,9 +127,8 @@ class PricedValues:
                 best = self._values_by_state()[n].take(position * len(self.schedule) + stage)
             else:
                 best = BatchedBellman(fleet).maximum(after, self.schedule[stage]).take(position)
-            running = after.take(_flat_position(fleet, state, action - 1)) - state.cost_of(
-                fleet, action
-            )
+            running = after.take(_flat_position(fleet, state, action - 1))
+            running -= state.cost_of(fleet, action)
             regrets.append(best - np.where(action, running, state.site_value(fleet)))
         return np.concatenate(regrets)
 
@@ -150,9 +151,8 @@ class PricedValues:
             done = columns.stop
             tie[columns] = ties[state.place]
 
-            move_cost = (
-                fleet.kind.cost.T.take(state.condition, axis=1) * fleet.cost_scale[state.place]
-            )
+            move_cost = fleet.kind.cost.T.take(state.condition, axis=1)
+            move_cost *= fleet.cost_scale[state.place]
             move_cost += fleet.kind.barred.T.take(state.condition, axis=1)
             stage = stages.take(state.run, mode="clip") - self._held.start
             in_best_condition = stage * table[0].size + _flat_position(fleet, state, 0)

@@ -105,6 +105,7 @@ def _year_month_day(text: str, order: str) -> tuple[str, str | int, str | int]:
         if len(year) != 4 or not re.fullmatch(r"\d+(年.*|[-/. ]+\d+)", text):
             raise ValueError("03/04 has no year")
         return year, month_number, 1
-    first, _, _ = parts
-    fields = dict(zip("ymd" if len(first) == 4 else order, parts))
+    if len(parts) != 3:
+        raise ValueError("a date has a day, a month and a year")
+    fields = dict(zip("ymd" if len(parts[0]) == 4 else order, parts))
     return fields["y"], fields["m"], fields["d"]

@@ -8,11 +8,7 @@ import pandas as pd
 from amlib.errors import ModelError
 from amlib.practice.tables.cells import cell_error, distinct_texts, is_blank, refuse_cells, tidy_all
 from amlib.practice.tables.date_format import formatted_dates
-from amlib.practice.tables.date_spellings import (
-    ORDERS,
-    is_readable,
-    read_date,
-)
+from amlib.practice.tables.date_spellings import ORDERS, is_readable, read_date
 from amlib.practice.tables.numbers import bare_numbers, is_number
 from amlib.practice.tables.numeric_dates import NOT_A_DATE, YEARS, numbers_or_dates
 
