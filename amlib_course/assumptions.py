@@ -4,7 +4,7 @@ import numpy as np
 
 from amlib import Model, check_assumptions
 from amlib_course.language import _
-from amlib_course.library_words import translated
+from amlib_course.library_words import translated_finding
 
 
 def broken_assumptions(model: Model) -> list[str]:
@@ -24,9 +24,9 @@ def broken_assumptions(model: Model) -> list[str]:
     for number, row in check_assumptions(model).iterrows():
         if row["where"]:
             sentence = _("Assumption {number}, that {meaning}: {where}.").format(
-                number=translated(str(number)),
-                meaning=translated(row["meaning"]),
-                where=translated(row["where"]),
+                number=translated_finding(str(number)),
+                meaning=translated_finding(row["meaning"]),
+                where=translated_finding(row["where"]),
             )
             sentences.append(sentence)
     return sentences + _broken_by_wear(model) + _broken_by_costs(model)

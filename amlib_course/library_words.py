@@ -1,17 +1,23 @@
 """Translating the words that reach a lesson's tables from the library, which writes English."""
 
 import re
+from collections.abc import Iterable
+
+import pandas as pd
 
 from amlib_course.language import _
 
-# Names that the code reads, and so cannot be translated there, and what `check_assumptions` says.
-PHRASES = (
+# Labels of the lessons' tables. Each is one word, and such strings stay English in Japanese code.
+LABELS = (
     "action = {action}",
     "assumption",
     "independent",
     "integrated",
     "step",
     "year = {year}",
+)
+# What `check_assumptions` says.
+PHRASES = (
     "meaning",
     "holds",
     "where",
@@ -38,13 +44,29 @@ PHRASES = (
 )
 
 
-def translated(text: str) -> str:
-    """A label, or a list of findings parted by semicolons, in the chosen language."""
-    return "; ".join(_translated_phrase(part) for part in text.split("; "))
+def translated_label(text: str) -> str:
+    """The label of a row or column in the chosen language, if it is one that the lessons use."""
+    return _translated(text, LABELS)
 
 
-def _translated_phrase(text: str) -> str:
-    for phrase in PHRASES:
+def translated_finding(text: str) -> str:
+    """A text from `check_assumptions` in the chosen language. Semicolons part its findings."""
+    return "; ".join(_translated(part, PHRASES) for part in text.split("; "))
+
+
+def with_findings_translated(table: pd.DataFrame) -> pd.DataFrame:
+    """The table of `check_assumptions` in the chosen language. Any other is returned as it is."""
+    if table.columns.tolist() != ["meaning", "holds", "where"]:
+        return table
+
+    def translated(entry: object) -> object:
+        return translated_finding(entry) if isinstance(entry, str) else entry
+
+    return table.map(translated).rename(index=translated, columns=translated)
+
+
+def _translated(text: str, phrases: Iterable[str]) -> str:
+    for phrase in phrases:
         pattern = re.sub(r"\\\{(\w+)\\\}", r"(?P<\1>.+?)", re.escape(phrase))
         found = re.fullmatch(pattern, text)
         if found:

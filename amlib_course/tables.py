@@ -11,7 +11,7 @@ from IPython.display import display
 from amlib.labels import typeset
 from amlib_course.accents import as_html
 from amlib_course.language import _
-from amlib_course.library_words import translated
+from amlib_course.library_words import translated_label, with_findings_translated
 
 _GROUPED_FROM = 10_000  # so that years keep their usual form
 _MOST_DECIMALS = 6
@@ -31,37 +31,32 @@ def display_table(
     table: Any, caption: str, digits: int, axes: str, to_html: Callable[[str], str]
 ) -> None:
     """`show`, with the function that turns the text of each cell into HTML."""
-    if isinstance(table, pd.Series):
-        table = table.to_frame(table.name or "").T
-    elif not isinstance(table, pd.DataFrame):
-        array = np.asarray(table)
-        table = pd.DataFrame(np.atleast_2d(array))
-        table.index = pd.RangeIndex(1, len(table) + 1, name=axes[0]) if array.ndim > 1 else [""]
-        table.columns = pd.RangeIndex(1, table.shape[1] + 1, name=axes[-1])
-
-    numbered = table.index.name is None and table.index.equals(pd.RangeIndex(len(table)))
-    corner = [] if numbered else [translated(str(name or "")) for name in table.index.names]
+    table = with_findings_translated(_as_frame(table, axes))
+    corner = _corner(table.index)
     header = corner + [_heading(table.columns, label) for label in table.columns]
-    rows = [
-        [_label(part) for part in _parts(label)][: len(corner)] + [_text(x, digits) for x in row]
-        for label, row in zip(table.index, table.itertuples(index=False))
-    ]
-    words = [True] * len(corner) + [column.map(_is_text).any() for name, column in table.items()]
+    rows = []
+    for label, entries in zip(table.index, table.itertuples(index=False)):
+        labels = [_label(part) for part in _parts(label)[: len(corner)]]
+        rows.append(labels + [_text(entry, digits) for entry in entries])
+    sides = ["left"] * len(corner)
+    for _name, column in table.items():
+        sides.append("left" if column.map(_is_text).any() else "right")
 
-    def line(cells: list[str], headings: int) -> str:
-        return "".join(
-            f'<{tag} style="text-align:{"left" if left else "right"}">{to_html(cell)}</{tag}>'
-            for n, (cell, left) in enumerate(zip(cells, words))
-            for tag in ["th" if n < headings else "td"]
-        )
+    def html_row(cells: list[str], headings: int) -> str:
+        html = ""
+        for position, (cell, side) in enumerate(zip(cells, sides)):
+            tag = "th" if position < headings else "td"
+            html += f'<{tag} style="text-align:{side}">{to_html(cell)}</{tag}>'
+        return f"<tr>{html}</tr>"
 
-    body = "\n".join(f"<tr>{line(row, len(corner))}</tr>" for row in rows)
+    body = "\n".join(html_row(row, len(corner)) for row in rows)
     title = f"<p><b>{as_html(caption)}</b></p>\n" if caption else ""
     html = (
         f'<div class="mathjax_ignore">{title}<table class="dataframe">\n'
-        f"<thead><tr>{line(header, len(header))}</tr></thead>\n<tbody>{body}</tbody></table></div>"
+        f"<thead>{html_row(header, len(header))}</thead>\n<tbody>{body}</tbody></table></div>"
     )
-    text = "\n".join(filter(None, [caption, *(" | ".join(row) for row in [header, *rows])]))
+    lines = [caption] + [" | ".join(row) for row in [header, *rows]]
+    text = "\n".join(line for line in lines if line)
     display({"text/html": html, "text/plain": text}, raw=True)
 
 
@@ -70,6 +65,25 @@ def in_full(value: Any) -> str:
     if isinstance(value, bool) or not isinstance(value, Real):
         return str(value)
     return format(value, ",.15g" if _separator(value) else ".10g")
+
+
+def _as_frame(table: Any, axes: str) -> pd.DataFrame:
+    if isinstance(table, pd.DataFrame):
+        return table
+    if isinstance(table, pd.Series):
+        return table.to_frame(table.name or "").T
+    array = np.asarray(table)
+    frame = pd.DataFrame(np.atleast_2d(array))
+    frame.index = pd.RangeIndex(1, len(frame) + 1, name=axes[0]) if array.ndim > 1 else [""]
+    frame.columns = pd.RangeIndex(1, frame.shape[1] + 1, name=axes[-1])
+    return frame
+
+
+def _corner(index: pd.Index) -> list[str]:
+    """The headings over the rows' labels. Rows that pandas merely numbered have no labels."""
+    if index.name is None and index.equals(pd.RangeIndex(len(index))):
+        return []
+    return [translated_label(str(name or "")) for name in index.names]
 
 
 def _decimals_needed(numbers: np.ndarray) -> int:
@@ -94,14 +108,17 @@ def _parts(label: Any) -> tuple[Any, ...]:
 def _label(part: Any) -> str:
     if isinstance(part, float):
         return in_full(part) if _separator(part) else f"{part:g}"
-    return translated(str(part))
+    return translated_label(str(part))
 
 
 def _heading(columns: pd.Index, label: Any) -> str:
-    return ", ".join(
-        translated(f"{name} = {_label(part)}") if name and not _is_text(part) else _label(part)
-        for name, part in zip(columns.names, _parts(label))
-    )
+    texts = []
+    for name, part in zip(columns.names, _parts(label)):
+        if name and not _is_text(part):
+            texts.append(translated_label(f"{name} = {_label(part)}"))
+        else:
+            texts.append(_label(part))
+    return ", ".join(texts)
 
 
 def _text(value: Any, digits: int) -> str:
@@ -113,4 +130,4 @@ def _text(value: Any, digits: int) -> str:
         return typeset(f"{value:z{_separator(value)}.{digits}f}")
     if isinstance(value, int | np.integer):
         return format(value, _separator(value))
-    return translated(str(value))
+    return str(value)

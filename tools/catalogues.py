@@ -75,7 +75,7 @@ def _texts_in_cells(lesson: str) -> dict[str, str]:
 
 
 def _marked_texts(module: Path) -> dict[str, str]:
-    """The texts in `_("…")`, and those of REASONS and PHRASES, which are translated when used."""
+    """The texts in `_("…")`, and in REASONS, LABELS and PHRASES, which are translated when used."""
     nodes = []
     for node in ast.walk(ast.parse(module.read_text("utf-8"))):
         match node:
@@ -83,7 +83,7 @@ def _marked_texts(module: Path) -> dict[str, str]:
                 nodes.append(text)
             case ast.Assign(targets=[ast.Name(id="REASONS")]):
                 nodes += node.value.values
-            case ast.Assign(targets=[ast.Name(id="PHRASES")]):
+            case ast.Assign(targets=[ast.Name(id="LABELS" | "PHRASES")]):
                 nodes += node.value.elts
     nodes.sort(key=lambda node: (node.lineno, node.col_offset))
     return {node.value: module.relative_to(ROOT).as_posix() for node in nodes}

@@ -2,15 +2,17 @@
 
 import ast
 import re
+from unittest import mock
 
 import catalogues
+import pandas as pd
 import pytest
 from code_translation import PLACEHOLDER
 from editions import JAPANESE, LETTER, english_words, number_faults
 from notebook_runner import own_language
 
 import amlib
-from amlib_course import check, set_language, written_for
+from amlib_course import check, set_language, show, written_for
 from amlib_course.assumptions import broken_assumptions
 
 LESSONS = sorted(JAPANESE.glob("solutions/*.ipynb"))
@@ -91,6 +93,26 @@ def test_every_broken_assumption_is_named_in_japanese(capsys):
     set_language("en")
     for english, japanese in zip(broken_assumptions(broken), sentences, strict=True):
         assert not number_faults(english, japanese)
+
+
+def shown(table):
+    with mock.patch("amlib_course.tables.display") as display:
+        show(table)
+    return display.call_args.args[0]["text/plain"]
+
+
+def test_the_entries_of_a_students_table_stay_as_written():
+    table = pd.DataFrame({"where": ["step", "year = 2020"], "meaning": ["independent", "holds"]})
+    assert shown(table).splitlines() == [
+        "where | meaning",
+        "step | independent",
+        "year = 2020 | holds",
+    ]
+
+
+def test_the_table_of_assumptions_is_shown_in_japanese():
+    table = amlib.check_assumptions(amlib.port_case(theta=[1, 2, 3, 4, 5]))
+    assert not english_words(shown(table.rename_axis("assumption")))
 
 
 def test_an_unknown_language_is_refused():
