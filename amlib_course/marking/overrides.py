@@ -12,6 +12,7 @@ from amlib_course.marking.questions import SETS, Assignment
 
 FILE_NAME = "overrides.csv"
 HEADINGS = ["id", "set", "mark", "reason"]
+DECIMALS = 6  # of a mark, so that it reads back from a table just as it was given
 
 
 @dataclass(frozen=True)
@@ -56,7 +57,7 @@ def parse_mark(text: str, out_of: int, where: str) -> float:
         mark = -1
     if not 0 <= mark <= out_of:
         raise ModelError(f"The mark in {where} is {text!r}. Give a number from 0 to {out_of}.")
-    return mark
+    return round(mark, DECIMALS)
 
 
 def _has_no_rows(path: Path) -> bool:

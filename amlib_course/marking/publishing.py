@@ -8,7 +8,7 @@ from typing import Any
 
 from amlib.practice.tables.disk import write_atomically
 from amlib_course.marking.folder import write_csv
-from amlib_course.marking.overrides import Override
+from amlib_course.marking.overrides import DECIMALS, Override
 from amlib_course.marking.progress import RECORDS, unfinished_folder
 from amlib_course.marking.questions import Assignment
 from amlib_course.marking.results import UNMATCHED, History, Result, markings
@@ -58,7 +58,7 @@ def as_cell(mark: float | None) -> float | None:
     """A mark as a table should show it: 7, not 7.0."""
     if mark is None:
         return None
-    return int(mark) if mark % 1 == 0 else round(mark, 6)
+    return int(mark) if mark % 1 == 0 else round(mark, DECIMALS)
 
 
 def _row(

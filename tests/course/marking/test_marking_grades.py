@@ -178,6 +178,13 @@ def test_an_override_survives_marking_again_until_it_is_deleted(old_class):
     assert grades(old_class, "set1") == ["10", "10", "0"]
 
 
+def test_an_override_with_many_decimals_is_published_once(old_class):
+    (old_class / "overrides.csv").write_text("id,set,mark,reason\nlate,1,6.666666667,two thirds\n")
+    for _ in range(2):
+        assert grades(old_class, "set1") == ["0", "10", "6.666667"]
+    assert sorted(path.name for path in old_class.glob("marks/set1*")) == ["set1", "set1-2"]
+
+
 @pytest.mark.parametrize(
     "row", ["nobody,1,5,x", "late,5,5,x", "late,1,11,x", "late,1,,x", "late,1,5,", "s2041,1,5,x"]
 )
