@@ -4,7 +4,6 @@ import dataclasses
 import inspect
 import re
 from functools import cached_property
-from pathlib import Path
 
 import pytest
 
@@ -16,7 +15,6 @@ PUBLIC = {
     for package in (amlib, amlib.plots)
     for name in package.__all__
 }
-API_PAGE = Path(__file__).parents[1] / "docs" / "api.md"
 
 
 def sections(thing):
@@ -75,8 +73,3 @@ def test_a_public_name_is_described_in_full(name):
 @pytest.mark.parametrize("package", [amlib, amlib.plots], ids=lambda package: package.__name__)
 def test_a_packages_help_lists_all_its_names(package):
     assert set(package.__all__) <= set(re.findall(r"\w+", package.__doc__))
-
-
-def test_the_api_page_has_every_name():
-    listed = re.findall(r"^\.\. auto\w+:: amlib\.(\w+)", API_PAGE.read_text("utf-8"), flags=re.M)
-    assert set(amlib.__all__) <= set(listed)

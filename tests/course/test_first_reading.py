@@ -1,6 +1,7 @@
 """What a beginner relies on: the glossary, worked numbers, starter cells and clear messages."""
 
 import re
+from contextlib import nullcontext
 from importlib import import_module
 
 import nbformat
@@ -63,7 +64,8 @@ def test_the_last_exercise_starts_with_a_way_to_plot(path):
         if "\ndiscount = " in text(path, "code")
     ],
 )
-def test_a_discount_of_one_stops_a_lesson_before_it_prints(name, capsys):
+def test_a_discount_of_one_stops_a_lesson_before_it_prints(name, capsys, monkeypatch):
+    monkeypatch.setattr("notebook_runner.redirect_stdout", nullcontext)  # so that capsys sees it
     with pytest.raises(amlib.ModelError, match=r"discount is 1, .* below 1"):
         run_notebook(name, discount=1)
     assert not capsys.readouterr().out

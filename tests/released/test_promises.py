@@ -8,6 +8,7 @@ from pathlib import Path
 
 import pytest
 from notebook_runner import code_cells, run_notebook
+from packaging.version import Version
 
 import amlib
 from amlib.cli import main
@@ -111,7 +112,9 @@ def copies_to_run():
     """Each released notebook whose code differs from today's, and from every later release's."""
     copies = []
     for version, release in RELEASES.items():
-        later = [RELEASES[other]["notebooks"] for other in RELEASES if other > version]
+        later = [
+            RELEASES[other]["notebooks"] for other in RELEASES if Version(other) > Version(version)
+        ]
         for name, cells in release["notebooks"].items():
             if cells not in [code_cells(name), *(notebooks.get(name) for notebooks in later)]:
                 copies.append((version, name))

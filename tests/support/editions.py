@@ -1,6 +1,7 @@
 """The Japanese notebooks beside the English ones, and the rules by which they must agree."""
 
 import re
+from collections import Counter
 from functools import cache
 
 import nbformat
@@ -66,7 +67,8 @@ def pairs(name, kind):
 
 
 def numbers(text):
-    return {float(number.replace(",", "")) for number in _NUMBER.findall(text)}
+    """How often each number stands in a text."""
+    return Counter(float(number.replace(",", "")) for number in _NUMBER.findall(text))
 
 
 def number_faults(english, japanese):
@@ -75,15 +77,23 @@ def number_faults(english, japanese):
     The Japanese must keep every number that the English gives in digits. It may add one that the
     English spells out, a count of one or two, and pointers to the paper and the lessons. Order is
     not compared, since a sentence may be turned round, nor are signs.
+
+    A translation may repeat a number, or give it once for twice. But if it has fewer of one number
+    and more of another, then one was changed.
     """
     english = _SECTION.sub(" ", _without_equations_or_addresses(english))
     english = re.sub(r"100\s+million", " ", english)  # the unit 億
     english = re.sub(r"([\d.]+)\s+([mb]illion)(\s+yen)?", _in_japanese_units, english)
     japanese = _SECTION.sub(" ", _without_equations_or_addresses(japanese))
-    spelt = {n for n, words in _WORDS.items() if re.search(rf"(?i)\b({words})\b", english)}
+    allowed = numbers(english)
+    for number, words in _WORDS.items():
+        allowed[number] += len(re.findall(rf"(?i)\b({words})\b", english))
     quoted = numbers(_SMALL_COUNT.sub(" ", _POINTER.sub(" ", japanese)))
     lost = numbers(english) - numbers(japanese)
-    added = quoted - numbers(english) - spelt
+    added = quoted - allowed
+    if not (lost and added):
+        lost = [n for n in lost if numbers(japanese)[n] == 0]
+        added = [n for n in added if allowed[n] == 0]
     return [f"lacks {n:g}" for n in sorted(lost)] + [f"adds {n:g}" for n in sorted(added)]
 
 

@@ -57,6 +57,9 @@ def test_prose_follows_its_english_when_cells_are_added_changed_and_removed():
         ("600 million yen, 33 million policies", "6 億円、3300万通り", []),
         ("Five states", "状態は6つ", ["adds 6"]),
         ("It is 12.35.", "12.53 です。", ["lacks 12.35", "adds 12.53"]),
+        ("From 3 to 5, then 5 again.", "3から5へ、次に3。", ["lacks 5", "adds 3"]),
+        ("It is 5. That 5 is exact.", "ちょうど5です。", []),
+        ("It is 5.", "5です。この5は厳密です。", []),
         ("See (33).", "式(34)を参照", ["lacks 33"]),
     ],
 )
