@@ -89,12 +89,7 @@ class Explorer:
         m = (economies + 1) // 2 if m is None else m
         row = labels.position(m, model.economy_names, economies, "economic state")
 
-        name = (
-            say("Added to Θ", "Θ への加算")
-            if isinstance(model.theta, np.ndarray)
-            else say("Site value Θ", "転用便益 Θ")
-        )
-        self.theta = _slider(name, *_theta_range(model))
+        self.theta = _theta_slider(model, lang)
         # Steps of the interest rate suit a model in months as well as one in years.
         rate = 1 - model.discount
         self.discount = _slider(
@@ -121,7 +116,8 @@ class Explorer:
         self.summary.add_class("mathjax_ignore")
 
         controls = [self.theta, self.discount, self.repair_cost, self.state]
-        controls += [self.convertible] if model.theta is None else []
+        if model.theta is None:
+            controls.append(self.convertible)
         for control in controls:
             control.observe(self._redraw, "value")
         rows = widgets.Box(controls, layout={"flex_flow": "row wrap"})
@@ -184,19 +180,22 @@ def _someone_is_there() -> bool:
     return kernel is not None and kernel.get_parent()["content"].get("allow_stdin", False)
 
 
-def _theta_range(model: amlib.Model) -> tuple[float, float, float, float]:
-    """Start, ends and a round step, from no conversion to a Θ at which every state converts."""
+def _theta_slider(model: amlib.Model, lang: str) -> widgets.FloatSlider:
+    """A slider in round steps, from no conversion to a Θ at which every state converts."""
+    say = style.speaker(lang)
     costs = model.cost[np.isfinite(model.cost)]
     costs = costs if costs.size else np.zeros(1)
-    always = (model.benefit.max() - costs.min()) / (1 - model.discount)
+    all_convert = (model.benefit.max() - costs.min()) / (1 - model.discount)
     if isinstance(model.theta, np.ndarray):
+        name = say("Added to Θ", "Θ への加算")
         start = 0.0
         low = -np.abs(model.theta).max()
-        high = always - np.min(model.theta)
+        high = all_convert - np.min(model.theta)
     else:
+        name = say("Site value Θ", "転用便益 Θ")
         start = float(model.theta or 0)
         low = 0.0
-        high = always
+        high = all_convert
         # A facility that loses money is converted even for less than nothing.
         if (model.cost.min(axis=1) < np.inf).all():
             low = min(low, amlib.solve(model.replace(theta=None)).value.min(axis=None))
@@ -207,7 +206,7 @@ def _theta_range(model: amlib.Model) -> tuple[float, float, float, float]:
     step = next(power * factor for factor in (1, 2, 5, 10) if power * factor >= rough)
     low = step * np.floor(low / step)
     high = step * max(np.ceil(high / step - 1e-9), 1)
-    return start, low, high, step
+    return _slider(name, start, low, high, step)
 
 
 def _slider(name: str, start: float, low: float, high: float, step: float) -> widgets.FloatSlider:

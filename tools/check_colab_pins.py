@@ -65,9 +65,12 @@ def install(python: Path, scratch: Path, no_deps: bool) -> list[str]:
     pip("install", *exact, *ALSO_PRESENT)
     before = versions()
     pip("wheel", "--no-deps", "--wheel-dir", scratch, ROOT)
-    pip("install", *["--no-deps"] * no_deps, *scratch.glob("amlib-*.whl"))
+    (wheel,) = scratch.glob("amlib-*.whl")
     if no_deps:
+        pip("install", "--no-deps", wheel)
         pip("install", *ABSENT)
+    else:
+        pip("install", wheel)
     after = versions()
     replaced = [name for name in before if after.get(name) != before[name]]
     for name in replaced:

@@ -90,6 +90,14 @@ def flags() -> dict[str, list[str]]:
     }
 
 
+def section_as_json(name: str, rows: dict | list) -> str:
+    """A section of the record, with a line for each name, so that releases can be compared."""
+    if isinstance(rows, list):
+        return f"{json.dumps(name)}: {json.dumps(rows)}"
+    lines = [f" {json.dumps(key)}: {json.dumps(rows[key], ensure_ascii=False)}" for key in rows]
+    return f"{json.dumps(name)}: {{\n" + ",\n".join(lines) + "\n}"
+
+
 def main() -> None:
     folder = notebook_folder()
     notebooks = {
@@ -108,16 +116,7 @@ def main() -> None:
         "exercises": sorted(set(re.findall(r'check\("([\d.]+)"', code))),
         "notebooks": notebooks,
     }
-    sections = [
-        f"{json.dumps(section)}: {{\n"
-        + ",\n".join(
-            f" {json.dumps(k)}: {json.dumps(v, ensure_ascii=False)}" for k, v in rows.items()
-        )
-        + "\n}"
-        if isinstance(rows, dict)
-        else f"{json.dumps(section)}: {json.dumps(rows)}"
-        for section, rows in promised.items()
-    ]
+    sections = [section_as_json(name, rows) for name, rows in promised.items()]
     target = ROOT / "tests" / "released" / f"{amlib.__version__}.json"
     target.write_text("{\n" + ",\n".join(sections) + "\n}\n", "utf-8")
 

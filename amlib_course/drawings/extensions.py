@@ -111,6 +111,9 @@ def _repaired_parts(solution: Solution, m: int) -> pd.DataFrame:
     cells = states.loc[others_new, ["crane", "pavement"]]
     actions = []
     for j, k in zip(cells.index, solution.policy.loc[m].to_numpy()[others_new]):
-        changed = states.columns[states.iloc[j] != states.iloc[k - 1]]
-        actions.append(" and ".join(changed) or "leave" if k else "convert")
+        if k == 0:
+            actions.append("convert")
+        else:
+            repaired = states.columns[states.iloc[j] != states.iloc[k - 1]]
+            actions.append(" and ".join(repaired) or "leave")
     return cells.assign(action=actions).reset_index(drop=True)

@@ -35,13 +35,12 @@ def value_against_theta(
     value = np.asarray(value)
     perpetual = np.full(len(thetas), for_ever)
     ax = style.axes(ax)
-    for number, (line, name) in enumerate(
-        [
-            (value, say("$\\hat\\Psi$ convert when it is best", "$\\hat\\Psi$ 最適な時点で転用")),
-            (perpetual, say("$\\Psi\\,'$ never convert", "$\\Psi\\,'$ 永久供用")),
-            (thetas, say("$\\Theta$ convert today", "$\\Theta$ 直ちに転用")),
-        ]
-    ):
+    lines = [
+        (value, say("$\\hat\\Psi$ convert when it is best", "$\\hat\\Psi$ 最適な時点で転用")),
+        (perpetual, say("$\\Psi\\,'$ never convert", "$\\Psi\\,'$ 永久供用")),
+        (thetas, say("$\\Theta$ convert today", "$\\Theta$ 直ちに転用")),
+    ]
+    for number, (line, name) in enumerate(lines):
         ax.plot(thetas, line, label=name, **style.series(number, markers=False))
     name = say("value of waiting", "決定を待つ価値")
     ax.fill_between(thetas, np.maximum(perpetual, thetas), value, color=style.PALE, label=name)
@@ -71,31 +70,22 @@ def terms_of_the_sum(
     )
     x = np.arange(len(states))
     ax = style.axes(ax)
-    for column, shift, name, fill, hatch in (
-        (
-            "corrected",
-            -0.19,
-            say("with $\\phi\\,'(n)$", "$\\phi\\,'(n)$ の場合"),
-            style.SKY,
-            "",
-        ),
-        (
-            "printed",
-            0.19,
-            say("with $\\phi\\,'(m)$, as printed", "$\\phi\\,'(m)$ の場合（原文）"),
-            "white",
-            "////",
-        ),
-    ):
-        total = typeset(f"{plotted[column].sum():z.2f}")
-        name += say(f": sum {total}", f"：合計 {total}")
-        ax.bar(
-            x + shift, plotted[column], 0.38, fc=fill, ec="black", lw=0.8, hatch=hatch, label=name
-        )
+
+    def draw_bars(column: str, name: str, shift: float, fill: str, hatch: str) -> None:
+        terms = plotted[column]
+        total = typeset(f"{terms.sum():z.2f}")
+        label = name + say(f": sum {total}", f"：合計 {total}")
+        ax.bar(x + shift, terms, 0.38, fc=fill, ec="black", lw=0.8, hatch=hatch, label=label)
+
+    name = say("with $\\phi\\,'(n)$", "$\\phi\\,'(n)$ の場合")
+    draw_bars("corrected", name, shift=-0.19, fill=style.SKY, hatch="")
+    name = say("with $\\phi\\,'(m)$, as printed", "$\\phi\\,'(m)$ の場合（原文）")
+    draw_bars("printed", name, shift=0.19, fill="white", hatch="////")
     ax.axhline(0, color="black", lw=0.8)
     case = f"(m, j) = {start}, Θ = {model.theta:g}"
     ax.set_title(say(f"The option's value from {case}", f"転用オプション価値の内訳：{case}"))
-    ax.set_xticks(x, [f"({n}, {worn})" for n, worn in states], rotation=90 * (len(states) > 8))
+    rotation = 90 if len(states) > 8 else 0
+    ax.set_xticks(x, [f"({n}, {worn})" for n, worn in states], rotation=rotation)
     ax.set_xlabel(say("State at conversion $(n, l)$", "転用時の施設状態 $(n, l)$"))
     ax.set_ylabel(style.with_unit(say("Term of (51)", "式(51)の各項"), model, lang))
     if len(states):

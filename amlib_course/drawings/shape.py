@@ -78,18 +78,27 @@ def value_order(
     model = solution.model
     ax = style.axes(ax)
     value = solution.value.to_numpy()
-    lines, other, sign = (value.T, "j", 1) if along == "m" else (value, "m", -1)
+    if along == "m":
+        lines = value.T
+        other = "j"
+        goes_wrong = np.diff(lines) < -1e-9
+        label_axis = style.economy_axis
+    else:
+        lines = value
+        other = "m"
+        goes_wrong = np.diff(lines) > 1e-9
+        label_axis = style.condition_axis
     x = np.arange(1, lines.shape[1] + 1)
     for number, line in enumerate(lines):
         ax.plot(x, line, label=f"${other}$ = {number + 1}", **style.series(number))
     name = say("wrong way", "単調性に反する")
-    for row, step in np.argwhere(sign * np.diff(lines) < -1e-9):
+    for row, step in np.argwhere(goes_wrong):
         piece = slice(step, step + 2)
         ax.plot(x[piece], lines[row, piece], label=name, **_BAND)
-        name = "_listed"
+        name = "_nolegend_"
     _frame(ax, solution, lang)
     ax.set_title(style.plain(title))
-    (style.economy_axis if along == "m" else style.condition_axis)(ax.xaxis, model, lang)
+    label_axis(ax.xaxis, model, lang)
     style.legend_below(ax, columns=4)
     m, j = np.indices(model.shape).reshape(2, -1) + 1
     return style.finish(ax, pd.DataFrame({"m": m, "j": j, "value": value.ravel()}))

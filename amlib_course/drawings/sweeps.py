@@ -69,7 +69,8 @@ def along(
     x, *others = varied(done)
     numeric = rows[x].dtype.kind in "if"
     rows = rows.fillna({"model_file": "None"})
-    rows = rows.sort_values(x, kind="stable") if numeric else rows
+    if numeric:
+        rows = rows.sort_values(x, kind="stable")
     lines = list(rows.groupby(others, sort=False, dropna=False)) if others else [((), rows)]
     if len(lines) > _MOST_LINES:
         count = f"{_MOST_LINES} / {len(lines)}"
@@ -79,7 +80,8 @@ def along(
         label = ", ".join(f"{name} = {in_full(value)}" for name, value in zip(others, setting))
         places = line[x] if numeric else line[x].astype(str).map(style.plain)
         look = style.series(number, markers=len(line) <= _MOST_MARKERS or not numeric)
-        look |= {} if numeric else {"linestyle": ""}
+        if not numeric:
+            look["linestyle"] = ""
         ax.plot(places, line[column].replace(np.inf, np.nan), label=style.plain(label), **look)
     if not np.isfinite(rows[column]).any():
         nothing = say("No finite value", "有限の値なし")

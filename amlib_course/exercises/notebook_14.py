@@ -37,15 +37,15 @@ def exercise_2(answer: Any) -> str | None:
 
 def exercise_3(answer: Any) -> str | None:
     port = amlib.port_case()
-    rent = port.benefit[4]
+    benefit = port.benefit[4]
     interest = 1 - port.discount
-    profit = rent - port.cost[4].min()
+    profit = benefit - port.cost[4].min()
     return compare(
         answer,
         profit / interest,
         "Compare Θ now with one year's profit and Θ a year later.",
         [
-            ((rent - port.cost[0, 0]) / interest, "A failed pavement must be repaired first."),
+            ((benefit - port.cost[0, 0]) / interest, "A failed pavement must be repaired first."),
             (profit, "That is the year's profit. Waiting a year costs only (1 − δ)Θ."),
             (amlib.theta_path(port).critical.loc[5, 5], "That is the answer with no closing date."),
         ],

@@ -99,7 +99,8 @@ def _wrong_where(study: Study, agree: list[np.ndarray]) -> str:
 def _both_readings(
     study: Study, symbol: str, wanted: list[Floats], printed: list[Floats], corrected: list[Floats]
 ) -> Finding:
-    first, second = (_where_it_runs(study, sums, wanted) for sums in (printed, corrected))
+    first = _where_it_runs(study, printed, wanted)
+    second = _where_it_runs(study, corrected, wanted)
     return Finding(
         _all(first),
         f"As printed, {_wrong_where(study, first)}. Corrected, true in {share(second)} running "
@@ -122,8 +123,10 @@ def _both_readings(
 )
 def equation_50b(study: Study) -> Finding:
     for_ever = _benefit_for_ever(study.model)
-    sums = ([for_ever + _forgone(study, c, read) for c in study.cases] for read in (True, False))
-    return _both_readings(study, "φ̂", [case.independent.benefit for case in study.cases], *sums)
+    wanted = [case.independent.benefit for case in study.cases]
+    printed = [for_ever + _forgone(study, case, printed=True) for case in study.cases]
+    corrected = [for_ever + _forgone(study, case, printed=False) for case in study.cases]
+    return _both_readings(study, "φ̂", wanted, printed, corrected)
 
 
 @claim(
@@ -138,10 +141,10 @@ def equation_50b(study: Study) -> Finding:
     ),
 )
 def equation_51(study: Study) -> Finding:
-    sums = ([_option(study, case, read) for case in study.cases] for read in (True, False))
-    return _both_readings(
-        study, "Δ̂", [c.independent.value - study.perpetual for c in study.cases], *sums
-    )
+    wanted = [case.independent.value - study.perpetual for case in study.cases]
+    printed = [_option(study, case, printed=True) for case in study.cases]
+    corrected = [_option(study, case, printed=False) for case in study.cases]
+    return _both_readings(study, "Δ̂", wanted, printed, corrected)
 
 
 @claim("§4(4), (52)", "The option's value in the integrated model, Δ = Ψ − Ψ′, is Δ̂ + V.")

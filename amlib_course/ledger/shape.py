@@ -85,9 +85,8 @@ def _either_way(study: Study, quantity: str) -> tuple[int, int]:
     less = 0
     for case in study.cases:
         runs = ~case.integrated.converts & ~case.independent.converts
-        best, apart = (
-            getattr(tables, quantity)[runs] for tables in (case.integrated, case.independent)
-        )
+        best = getattr(case.integrated, quantity)[runs]
+        apart = getattr(case.independent, quantity)[runs]
         more = more + above(best, apart).sum()
         less = less + above(apart, best).sum()
     return more, less
@@ -98,7 +97,7 @@ def no_order_of_streams(study: Study) -> Finding:
     benefit = _either_way(study, "benefit")
     cost = _either_way(study, "cost")
     return Finding(
-        all(benefit + cost),
+        all(benefit) and all(cost),
         f"Among states that run in both models, φ > φ̂ in {benefit[0]} and φ < φ̂ in {benefit[1]}; "
         f"ψ > ψ̂ in {cost[0]} and ψ < ψ̂ in {cost[1]}.",
     )

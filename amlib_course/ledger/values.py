@@ -138,9 +138,8 @@ def sooner_at_3_3(study: Study) -> Finding:
     "From (3, 3) the independent model earns more and spends more, and is worth less.",
 )
 def streams_at_3_3(study: Study) -> Finding:
-    benefit, cost = (
-        _at_3_3(study, stream, "independent", "integrated") for stream in ("benefit", "cost")
-    )
+    benefit = _at_3_3(study, "benefit", "independent", "integrated")
+    cost = _at_3_3(study, "cost", "independent", "integrated")
     value = _at_3_3(study, "value", "integrated", "independent")
     return Finding(
         benefit.as_printed and cost.as_printed and value.as_printed,

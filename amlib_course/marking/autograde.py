@@ -216,8 +216,9 @@ def _verdicts(ran: NotebookNode, count: int, timeout: int) -> list[Verdict]:
     """What each test said. For a wrong answer whose cell had an error, that error is the news."""
     ours = {locked_name(cell): cell for cell in ran.cells}
     for name in PORT_CELLS:
-        for error in _errors(ours[name]):
-            raise MarkerError(f"The port could not be made. {error.ename}: {error.evalue}")
+        errors = _errors(ours[name])
+        if errors:
+            raise MarkerError(f"The port could not be made. {errors[0].ename}: {errors[0].evalue}")
     theirs = [cell for cell in ran.cells if not locked_name(cell)]
     verdicts = []
     for n in range(1, count + 1):

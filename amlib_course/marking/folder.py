@@ -139,12 +139,9 @@ def _key_rows(assignments: list[Assignment]) -> Iterable[list[Any]]:
     for each in assignments:
         for number, questions in enumerate(each.sets, 1):
             for n, question in enumerate(questions, 1):
-                rounded = np.round(question.answer, 4)
-                answer = (rounded if (rounded % 1).any() else rounded.astype(int)).tolist()
-                marking = (
-                    question.points,
-                    answer,
-                    question.tolerance,
-                    " ".join(question.probe.split()),
-                )
+                answer = np.round(question.answer, 4)
+                if (answer % 1 == 0).all():
+                    answer = answer.astype(int)
+                probe = " ".join(question.probe.split())
+                marking = [question.points, answer.tolist(), question.tolerance, probe]
                 yield [each.student.id, each.student.name, number, n, *marking]

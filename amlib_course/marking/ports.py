@@ -36,9 +36,9 @@ def draw_port(random: Random) -> dict[str, Any]:
         running = random.randint(2, 4)
         fixed = random.randint(6, 12)
         per_grade = random.randint(6, 11)
-        cost = [
-            [fixed + per_grade * (j - k) for k in range(j)] + [running] * (j < 4) for j in range(5)
-        ]
+        cost = [[fixed + per_grade * (j - k) for k in range(j)] for j in range(5)]
+        for row in cost[:-1]:  # A failed pavement cannot be run as it is.
+            row.append(running)
         steps = [random.randint(0, 2)] + [random.randint(4, 8) for _ in range(4)]
         port = {
             "benefit": np.cumsum(steps).tolist(),
