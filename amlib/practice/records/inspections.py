@@ -14,8 +14,8 @@ from amlib.practice.records.left_out import LeftOut
 from amlib.practice.records.ratings import Scale
 from amlib.practice.records.readings import Readings, take_readings
 from amlib.practice.records.repairs import MARKED_REPAIR, after_repairs, marked
-from amlib.practice.records.repeats import check_rule, one_reading_a_visit
-from amlib.practice.records.steps import as_list, join_id, one_table, years_into_rows
+from amlib.practice.records.repeats import RULES, one_reading_a_visit
+from amlib.practice.records.steps import as_list, check_choice, join_id, one_table, years_into_rows
 from amlib.practice.records.times import Clock, gaps, read_clock
 from amlib.practice.tables.cells import find_column
 from amlib.practice.tables.source import source_of
@@ -129,7 +129,7 @@ def read_inspections(records: Any, layout: Layout) -> Inspections:
         If the layout is incomplete or does not suit the table, or a cell cannot be read.
     """
     layout.check()
-    check_rule(layout.repeats)
+    check_choice("repeats", layout.repeats, RULES)
     table = one_table(records, "records", layout.where)
     layout = replace(
         layout, id=_listed(table, layout.id), condition=_listed(table, layout.condition)
@@ -173,8 +173,9 @@ def _from_inspection_rows(
     rows, condition = one_reading_a_visit(rows, visit, readings, values, left_out, layout.repeats)
 
     begins, built = _history_starts(table, layout, clock, facility, rows, left_out)
-    is_alone = begins & np.append(begins[1:], True) & np.isnan(built)
-    _note_lone_inspections(layout, clock, facility, rows, is_alone, left_out)
+    alone = rows[begins & np.append(begins[1:], True) & np.isnan(built)]
+    has_others = np.bincount(facility[rows], minlength=len(ids) + 1)[facility] > 1
+    _note_lone_inspections(alone, has_others, layout, clock, left_out)
 
     # An inspection that follows the time built stands twice, and the first copy becomes that time.
     source = np.repeat(np.arange(len(rows)), 1 + ~np.isnan(built))
@@ -229,24 +230,19 @@ def _history_starts(
 
 
 def _note_lone_inspections(
-    layout: Layout,
-    clock: Clock,
-    facility: np.ndarray,
-    rows: np.ndarray,
-    is_alone: np.ndarray,
-    left_out: LeftOut,
+    alone: np.ndarray, has_others: np.ndarray, layout: Layout, clock: Clock, left_out: LeftOut
 ) -> None:
-    """Count each inspection that is all of its history, and so forms no pair, under one cause."""
-    inspections = np.bincount(facility[rows], minlength=facility.max(initial=0) + 1)
-    built_unknown = np.isnan(clock.built) & layout.starts_from_new
+    """Count each row that is all of its history, and so forms no pair, under its first cause.
+
+    `has_others` says, for each row of the table, whether its facility has several inspections.
+    """
     causes = {
-        "the only usable inspection before or since a repair or rebuilding": (
-            inspections[facility] > 1
+        "the only usable inspection before or since a repair or rebuilding": has_others,
+        "no age or time built, and no other inspection": (
+            np.isnan(clock.built) & layout.starts_from_new
         ),
-        "no age or time built, and no other inspection": built_unknown,
         "inspected only when new": clock.built == clock.years,
     }
-    alone = rows[is_alone]
     for cause, applies in causes.items():
         alone = left_out.drop(cause, alone, applies[alone])
     left_out.note("the facility's only usable inspection", alone)

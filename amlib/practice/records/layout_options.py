@@ -5,9 +5,10 @@ from dataclasses import dataclass
 from typing import Any
 
 from amlib.errors import ModelError
-from amlib.practice.records.steps import as_list
+from amlib.practice.records.steps import as_list, check_choice
 
 PAIR_OPTIONS = ("before", "after", "gap")
+IN_A_YEAR = {"years": 1, "months": 12, "weeks": 365.25 / 7, "days": 365.25, "hours": 365.25 * 24}
 
 
 @dataclass(frozen=True)
@@ -113,18 +114,20 @@ class Layout:
         return [name for name in needed if not self.given(name)]
 
     def check(self) -> None:
-        """Refuse an option that another would make meaningless.
+        """Refuse an unknown unit of time, and an option that another would make meaningless.
 
         Raises
         ------
         ModelError
-            It names the options to leave out.
+            It lists the units, or names the options to leave out.
         """
+        if self.time_unit is not None:
+            check_choice("time_unit", self.time_unit, IN_A_YEAR)
+        not_with_pairs = ("time", "condition", "built", "date_order", "date_format")
+        not_across = ("time", "time_unit", "repaired", "age", *PAIR_OPTIONS)
         clashes = [
-            (self.is_pairs, "--before, --after and --gap", ("time", "condition", "built")),
-            (self.is_pairs, "--before, --after and --gap", ("date_order", "date_format")),
-            (self.years_across, "--years-across", ("time", "time_unit", "repaired", *PAIR_OPTIONS)),
-            (self.years_across, "--years-across", ("age",)),
+            (self.is_pairs, "--before, --after and --gap", not_with_pairs),
+            (self.years_across, "--years-across", not_across),
             (self.age is not None, "--age", ("built", *PAIR_OPTIONS)),
             (self.is_ticks, "ticks in several columns", ("bands",)),
             (self.bands is not None, "--bands", ("order",)),

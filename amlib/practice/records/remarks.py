@@ -1,8 +1,11 @@
 """What the reading and the fit of a series have to tell the user."""
 
+from dataclasses import dataclass
+
 from amlib.errors import warn
 
 
+@dataclass
 class Remarks:
     """Notes and warnings, gathered step by step so that the fit can keep them.
 
@@ -14,9 +17,8 @@ class Remarks:
         Those that `warn` has given.
     """
 
-    def __init__(self) -> None:
-        self.notes: list[str] = []
-        self.warnings: list[str] = []
+    notes: list[str]
+    warnings: list[str]
 
     def warn(self, message: str) -> None:
         """Give a `ModelWarning`, and keep its message.

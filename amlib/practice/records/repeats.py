@@ -2,29 +2,11 @@
 
 import numpy as np
 
-from amlib.errors import ModelError
 from amlib.practice.records.left_out import LeftOut
 from amlib.practice.records.readings import Readings
 
 RULES = ("median", "worst", "drop")
 DISAGREE = "duplicates of one id and time that disagree"
-
-
-def check_rule(rule: str) -> None:
-    """Refuse an unknown rule for repeated readings.
-
-    Parameters
-    ----------
-    rule : str
-        What the user gave as `repeats`.
-
-    Raises
-    ------
-    ModelError
-        If it is not one of `RULES`.
-    """
-    if not isinstance(rule, str) or rule not in RULES:
-        raise ModelError(f"repeats is {rule!r}. It must be 'median', 'worst' or 'drop'.")
 
 
 def one_reading_a_visit(

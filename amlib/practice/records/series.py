@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Hashable
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -31,22 +31,9 @@ QUARTER_HEADINGS = ("quarter", "四半期")
 DATE_HEADINGS = ("date", "period", "time", "timeperiod", "日付", "年月", "年月日")
 
 
-class YearlySeries(NamedTuple):
-    """Demand, and its driver, by year.
-
-    Attributes
-    ----------
-    demand : Series
-        In each complete year.
-    driver : Series or None
-        It has a value for each of those years, and may have earlier and later ones.
-    """
-
-    demand: pd.Series
-    driver: pd.Series | None
-
-
-def read_series(series: Any, layout: SeriesLayout, remarks: Remarks) -> YearlySeries:
+def read_series(
+    series: Any, layout: SeriesLayout, remarks: Remarks
+) -> tuple[pd.Series, pd.Series | None]:
     """Read demand, and any driver, by year.
 
     Parameters
@@ -60,7 +47,10 @@ def read_series(series: Any, layout: SeriesLayout, remarks: Remarks) -> YearlySe
 
     Returns
     -------
-    YearlySeries
+    demand : Series
+        In each complete year.
+    driver : Series or None
+        It has a value for each of those years, and may have earlier and later ones.
 
     Raises
     ------
@@ -85,7 +75,7 @@ def read_series(series: Any, layout: SeriesLayout, remarks: Remarks) -> YearlySe
         recorded = _from_index(series, "demand")
     recorded = _without(recorded, layout.missing)
     if driver is None:
-        return YearlySeries(yearly_demand(recorded, layout, remarks), None)
+        return yearly_demand(recorded, layout, remarks), None
 
     driver_rows = None
     if isinstance(driver, pd.Series):
@@ -103,10 +93,10 @@ def read_series(series: Any, layout: SeriesLayout, remarks: Remarks) -> YearlySe
     drivers, driver_notes = yearly_driver(_without(given, layout.missing), layout.date_order)
     yearly = yearly_demand(recorded, layout, remarks, driver_rows)
     remarks.notes += driver_notes
-    return _matched(yearly, drivers, remarks.notes)
+    return _matched(yearly, drivers, remarks.notes), drivers
 
 
-def _matched(demand: pd.Series, driver: pd.Series, notes: list[str]) -> YearlySeries:
+def _matched(demand: pd.Series, driver: pd.Series, notes: list[str]) -> pd.Series:
     """The years of demand that have a driver."""
     known = demand.index.isin(driver.index)
     if len(demand) and not known.any():
@@ -120,7 +110,7 @@ def _matched(demand: pd.Series, driver: pd.Series, notes: list[str]) -> YearlySe
             f"Left out {np.sum(~known)} year(s) with no {driver.name!r}; "
             f"the first is {demand.index[~known][0]}."
         )
-    return YearlySeries(demand[known], driver)
+    return demand[known]
 
 
 def _without(recorded: Recorded, missing: Any) -> Recorded:

@@ -5,7 +5,7 @@ Each takes any DataFrame, and keeps what `row_name` needs to name a row's file a
 
 import json
 import re
-from collections.abc import Hashable, Iterable, Mapping, Sequence
+from collections.abc import Collection, Hashable, Iterable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -44,6 +44,29 @@ def as_list(entry: Any) -> list[Any]:
         The members of a collection; or else, as for a text, the value alone.
     """
     return list(entry) if isinstance(entry, Iterable) and not isinstance(entry, str) else [entry]
+
+
+def check_choice(what: str, value: Any, choices: Collection[str]) -> None:
+    """Refuse a value that is not one of an option's choices.
+
+    Parameters
+    ----------
+    what : str
+        The option's name.
+    value : object
+        What the user gave.
+    choices : list of str
+
+    Raises
+    ------
+    ModelError
+        It lists the choices.
+    """
+    if not isinstance(value, str) or value not in choices:
+        raise ModelError(
+            f"{what} is {value!r}. It must be one of {', '.join(map(repr, choices))}."
+            f"{did_you_mean(value, choices)}"
+        )
 
 
 def some_of(texts: Sequence[Any], most: int = SHOWN_VALUES) -> str:
@@ -144,12 +167,8 @@ def join_files(tables: Sequence[pd.DataFrame]) -> pd.DataFrame:
     joined = pd.concat(columns, axis=1)
     record_source(joined, *map(np.concatenate, zip(*sources)))
     joined.attrs["lacking"] = json.dumps(lacking)
-    _join_attrs(tables, joined)
-    return joined
 
-
-def _join_attrs(tables: Sequence[pd.DataFrame], joined: pd.DataFrame) -> None:
-    """Carry over what `read_table` noted of each file, such as its decimal mark."""
+    # Carry over what `read_table` noted of each file, such as its decimal mark.
     for key in ("other_names", "blank_marks"):
         merged: dict[str, Any] = {}
         for table in tables:
@@ -162,6 +181,7 @@ def _join_attrs(tables: Sequence[pd.DataFrame], joined: pd.DataFrame) -> None:
     marks = {table.attrs.get("decimal") for table in tables} - {None}
     if len(marks) == 1:
         joined.attrs["decimal"] = marks.pop()
+    return joined
 
 
 def _as_text(values: pd.Series) -> pd.Series:

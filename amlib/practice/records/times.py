@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from amlib.errors import ModelError
-from amlib.practice.records.layout_options import Layout, spell_options
+from amlib.practice.records.layout_options import IN_A_YEAR, Layout, spell_options
 from amlib.practice.records.placeholders import placeholder_warning
 from amlib.practice.records.steps import as_list, without_missing
 from amlib.practice.tables.cells import cell_error, column_of, refuse_cells, tidy
@@ -17,7 +17,6 @@ from amlib.practice.tables.dates import holds_numbers, to_years
 from amlib.practice.tables.numbers import is_number, to_numbers
 from amlib.practice.tables.numeric_dates import YEARS
 
-IN_A_YEAR = {"years": 1, "months": 12, "weeks": 365.25 / 7, "days": 365.25, "hours": 365.25 * 24}
 SPREADSHEET_ZERO = (1899.9, 1904.1)  # where a date of 0 falls, in either of Excel's date systems
 UNKNOWN = ("unknown", "不明", "不詳")
 FEW_STRAYS = 0.05  # of the rows
@@ -206,7 +205,7 @@ def _durations(column: pd.Series, layout: Layout, advice: str) -> np.ndarray:
     what = f"column {column.name!r}"
     numbers = to_numbers(column, what)
     refuse_cells(column, numbers < 0, what, f"is negative. {advice}")
-    return numbers / _in_a_year("years" if layout.time_unit is None else layout.time_unit)
+    return numbers / IN_A_YEAR[layout.time_unit or "years"]
 
 
 def _column(table: pd.DataFrame, name: object, layout: Layout) -> pd.Series:
@@ -224,17 +223,9 @@ def _in_years(column: pd.Series, layout: Layout) -> np.ndarray:
     what = f"column {column.name!r}"
     if layout.time_unit is None:
         return to_years(column, what, layout.date_order, layout.date_format)
-    per_year = _in_a_year(layout.time_unit)
     if not holds_numbers(column):
         raise ModelError(f"{what} holds dates, which need no unit. Leave out --time-unit.")
-    return to_numbers(column, what) / per_year
-
-
-def _in_a_year(unit: str) -> float:
-    """How many of this unit make a year."""
-    if not isinstance(unit, str) or unit not in IN_A_YEAR:
-        raise ModelError(f"time_unit is {unit!r}. It must be one of {', '.join(IN_A_YEAR)}.")
-    return IN_A_YEAR[unit]
+    return to_numbers(column, what) / IN_A_YEAR[layout.time_unit]
 
 
 def _in_calendar(years: np.ndarray) -> np.ndarray:

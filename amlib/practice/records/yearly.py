@@ -153,7 +153,29 @@ def yearly_demand(
         rows = added_parts(rows, values, remarks)
         notes.append("The rows of each time were added.")
     _refuse_two_figures_for_one_time(rows, recorded, "demand", _OR_ADD)
-    return _complete_years(rows, layout.per_year, notes).rename(values.name)
+
+    spacing, needed = _spacing(rows)
+    padding = _final_zeros(rows)
+    if needed > 1 and padding.any():
+        notes.append(f"Left out the last {padding.sum():,} row(s): zeros, taken as not yet known.")
+        rows = rows[~padding]
+    years = rows.groupby(rows["year"].astype(int))["amount"]
+    counts = years.size()
+    most = needed + 1 if needed > 12 else needed  # a 53rd week, or a leap day
+    if (counts > most).any():
+        raise ModelError(
+            f"Most rows are {spacing}, but {counts.idxmax()} has {counts.max()} rows. "
+            "Total the series by year first."
+        )
+    yearly = years.agg(layout.per_year)[counts >= needed].rename(values.name)
+    if needed > 1:
+        notes.append(f"Each year is the {layout.per_year} of its {spacing} rows.")
+    for year, count in counts[counts < needed].items():
+        notes.append(f"Left out {year}: it has {count} of {needed} {spacing} rows.")
+    gaps = np.sum(np.diff(yearly.index) > 1)
+    if gaps:
+        notes.append(f"The years have {gaps} gap(s). No move is counted across a gap.")
+    return yearly
 
 
 def yearly_driver(recorded: Recorded, date_order: str | None) -> tuple[pd.Series, list[str]]:
@@ -183,32 +205,6 @@ def yearly_driver(recorded: Recorded, date_order: str | None) -> tuple[pd.Series
     _refuse_two_figures_for_one_time(rows, recorded, repr(recorded.values.name), "")
     yearly = rows.groupby(rows["year"].astype(int))["amount"].mean()
     return yearly.rename(recorded.values.name), [f"Driver: {note}" for note in notes]
-
-
-def _complete_years(rows: pd.DataFrame, per_year: str, notes: list[str]) -> pd.Series:
-    """The sum or the mean of each year that has all its rows."""
-    spacing, needed = _spacing(rows)
-    padding = _final_zeros(rows)
-    if needed > 1 and padding.any():
-        notes.append(f"Left out the last {padding.sum():,} row(s): zeros, taken as not yet known.")
-        rows = rows[~padding]
-    years = rows.groupby(rows["year"].astype(int))["amount"]
-    counts = years.size()
-    most = needed + 1 if needed > 12 else needed  # a 53rd week, or a leap day
-    if (counts > most).any():
-        raise ModelError(
-            f"Most rows are {spacing}, but {counts.idxmax()} has {counts.max()} rows. "
-            "Total the series by year first."
-        )
-    yearly = years.agg(per_year)[counts >= needed]
-    if needed > 1:
-        notes.append(f"Each year is the {per_year} of its {spacing} rows.")
-    for year, count in counts[counts < needed].items():
-        notes.append(f"Left out {year}: it has {count} of {needed} {spacing} rows.")
-    gaps = np.sum(np.diff(yearly.index) > 1)
-    if gaps:
-        notes.append(f"The years have {gaps} gap(s). No move is counted across a gap.")
-    return yearly
 
 
 def _rows(recorded: Recorded, date_order: str | None, notes: list[str]) -> pd.DataFrame:

@@ -62,7 +62,6 @@ def write_report(
     True
     """
     # These load Jinja and the estimators, which the command line does not need in order to start.
-    from amlib.practice.estimation.demand.result import DemandFit
     from amlib.practice.model_files.draws import INTRODUCTIONS
     from amlib.practice.report.findings import Findings
     from amlib.practice.report.japanese import translated
@@ -76,9 +75,10 @@ def write_report(
     draws = {"deterioration": deterioration, "economy": economy, "demand": demand}
     if isinstance(notes, str):
         notes = [notes]
-    if isinstance(demand, DemandFit):
-        warnings = [f"{INTRODUCTIONS['demand']} {message}" for message in demand.warnings]
-        notes = [*(translated(warning, lang) for warning in warnings), *notes]
+    fit_warnings = [
+        translated(f"{INTRODUCTIONS['demand']} {message}", lang)
+        for message in getattr(demand, "warnings", ())  # A fit has them, and draws do not.
+    ]
     found = Findings(model, state, draws, lang)
     body = render(
         "report.html",
@@ -87,7 +87,7 @@ def write_report(
         found=found,
         here=found.here,
         money=found.money,
-        notes=notes,
+        notes=[*fit_warnings, *notes],
     )
     page = f"{SIGNATURE}{FORMAT} -->\n{body}\n"
     _check_target(path)  # again, as a large model takes a while

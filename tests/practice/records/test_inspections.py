@@ -150,7 +150,7 @@ def test_a_stated_date_format(cells, form, years):
         ({"bands": [2]}, "With --bands, leave out --order"),
         ({"years_across": True}, "leave out --time"),
         ({"gap": "day"}, "leave out --time, --condition"),
-        ({"repeats": "mean"}, "'median', 'worst' or 'drop'"),
+        ({"repeats": "mean"}, "one of 'median', 'worst', 'drop'"),
         ({"where": "id=a"}, "must be a dict"),
         ({"id": []}, "at least one column"),
     ],

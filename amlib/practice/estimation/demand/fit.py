@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from amlib.errors import ModelError, did_you_mean
+from amlib.errors import ModelError
 from amlib.fields import whole_number
 from amlib.practice.estimation.demand.chains import (
     Counts,
@@ -21,6 +21,7 @@ from amlib.practice.estimation.demand.trend import Trend, check_for_trend, time_
 from amlib.practice.estimation.summary import format_number
 from amlib.practice.records.remarks import Remarks
 from amlib.practice.records.series import read_series
+from amlib.practice.records.steps import check_choice
 from amlib.practice.records.yearly import SeriesLayout
 
 MIN_MOVES = 8
@@ -125,8 +126,8 @@ def fit_demand(
     (155, 5)
     """
     states = whole_number("states", states, 2, MAX_STATES)
-    _check_choice("method", method, ("autoregression", "counts"))
-    _check_choice("per_year", per_year, ("sum", "mean"))
+    check_choice("method", method, ("autoregression", "counts"))
+    check_choice("per_year", per_year, ("sum", "mean"))
     _check_path(trend, driver is not None, relation, growth, horizon)
     layout = SeriesLayout(
         demand=demand,
@@ -139,8 +140,8 @@ def fit_demand(
         driver=driver,
         add_parts=sum,
     )
-    remarks = Remarks()
-    notes = remarks.notes
+    notes: list[str] = []
+    remarks = Remarks(notes, warnings=[])
     yearly, drivers = read_series(series, layout, remarks)
     years = yearly.index.to_numpy()
     amounts = yearly.to_numpy()
@@ -152,10 +153,10 @@ def fit_demand(
             f"{' '.join(notes)}".strip()
         )
 
+    _require_swings(amounts, amounts)
     if drivers is None:
         path = _path_in_time(yearly, trend, growth, remarks)
     else:
-        _require_swings(amounts, amounts)
         path = fit_driver(yearly, drivers, relation or "linear", monotone, remarks)
         _require_swings(path.trend.removed(amounts), amounts, f" around {path.name}")
     adjusted = path.trend.removed(amounts)
@@ -210,7 +211,6 @@ def _path_in_time(
     amounts = yearly.to_numpy()
     trend = time_trend(yearly, kind)
     if trend.regressor is None:
-        _require_swings(amounts, amounts)
         check_for_trend(yearly, remarks, chosen=kind is not None)
         return DemandPath(trend, "its mean")
     _require_swings(trend.removed(amounts), amounts, " around its trend")
@@ -225,9 +225,9 @@ def _path_in_time(
 def _check_path(trend: Any, driven: bool, relation: Any, growth: Any, horizon: Any) -> None:
     """Refuse options that contradict each other, or that would be ignored."""
     if trend is not None:
-        _check_choice("trend", trend, ("linear", "exponential", "none"))
+        check_choice("trend", trend, ("linear", "exponential", "none"))
     if relation is not None:
-        _check_choice("relation", relation, ("linear", "log"))
+        check_choice("relation", relation, ("linear", "log"))
     if driven and trend not in (None, "none"):
         raise ModelError(
             "Give a driver or a trend, not both: the driver takes the trend's place. "
@@ -242,15 +242,6 @@ def _check_path(trend: Any, driven: bool, relation: Any, growth: Any, horizon: A
         raise ModelError("The relation is that of demand to a driver. Name its column as driver.")
     if horizon is not None and growth is None:
         raise ModelError("The horizon says how long growth goes on. Give growth too.")
-
-
-def _check_choice(what: str, value: Any, choices: tuple[str, ...]) -> None:
-    """Refuse a value that is not one of the choices."""
-    if value not in choices:
-        raise ModelError(
-            f"{what} is {value!r}. It must be one of {', '.join(map(repr, choices))}."
-            f"{did_you_mean(value, choices)}"
-        )
 
 
 def _require_swings(adjusted: np.ndarray, amounts: np.ndarray, around: str = "") -> None:

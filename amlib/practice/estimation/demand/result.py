@@ -137,8 +137,8 @@ class DemandFit(Summarised):
             else:
                 economies.append(swings.economy())
                 now = swings.levels
-            trend = self._trend.with_slope_error(slope[0] if slope else 0)
-            levels.append(self._by_year(now, trend))
+            # `slope` holds one number, or none if there is no trend.
+            levels.append(self._by_year(now, self._trend.with_slope_error(sum(slope))))
         estimate = self._by_year(self.levels, self._trend)
         return DemandDraws(self.economy, estimate, np.array(economies), np.array(levels))
 

@@ -67,7 +67,9 @@ def _wear_against_age(inspections: Inspections, pairs: Pairs, estimate: Estimate
     if len(chosen) > MOST_PAIRS:
         chosen = np.random.default_rng(0).choice(chosen, MOST_PAIRS, replace=False)
     years = pairs.interval[chosen]
-    if len(chosen) < FEWEST_PAIRS or not _has_rates(estimate, pairs):
+    # Each condition that was left needs a rate. One that never was has the rate 0.
+    lacks_a_rate = np.isnan(estimate.parameters[: pairs.end.max()]).any()
+    if len(chosen) < FEWEST_PAIRS or lacks_a_rate:
         return ""
     lost = pairs.end[chosen]
     expected, variance = _grades_lost(estimate, pairs, chosen)
@@ -106,11 +108,6 @@ def _unseen_repairs(inspections: Inspections) -> str:
         "Repairs or renewals that the records do not show would do that, and make the rates too "
         f"low. {remedy}."
     )
-
-
-def _has_rates(estimate: Estimate, pairs: Pairs) -> bool:
-    """Whether each condition that was left has a rate. One that never was has the rate 0."""
-    return not np.isnan(estimate.parameters[: pairs.end.max()]).any()
 
 
 def _grades_lost(

@@ -16,6 +16,7 @@ from amlib.practice.estimation.hazard.result import HazardFit
 from amlib.practice.records.inspections import read_inspections
 from amlib.practice.records.layout_options import Layout
 from amlib.practice.records.pairs import make_pairs, used_records
+from amlib.practice.records.steps import check_choice
 
 BARELY_KNOWN = 1000  # the ratio of an interval's ends; one change seen gives about 50
 
@@ -138,8 +139,7 @@ def fit_hazard(
     >>> fit.transition(2).round(4).tolist()
     [[0.75, 0.25], [0.0, 1.0]]
     """
-    if first_rating not in FIRST_RATINGS:
-        raise ModelError(f"first_rating is {first_rating!r}. Give 'exact' or 'may err'.")
+    check_choice("first_rating", first_rating, FIRST_RATINGS)
     if (first_rating == "exact" or shared_error) and not rating_errors:
         option = "--shared-error" if shared_error else "--first-rating"
         raise ModelError(f"{option}: only with --rating-errors (in Python, rating_errors=True).")

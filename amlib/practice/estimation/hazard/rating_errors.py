@@ -71,10 +71,7 @@ class RatingErrorModel:
         initial = (counts + 0.5) / (self.histories + 0.5 * size)
         self.start = np.r_[wear, np.full(n_chances, FIRST_ERROR), initial.ravel()]
         self.low, self.high = self._bounds()
-
-        times_rated, moves = _later_ratings_and_moves(blocks, log_rates)
-        self.ratings = np.bincount(self.chance_of, times_rated[self.true])
-        self.scale = self._rough_errors(moves, initial)
+        self.ratings, self.scale = self._rough_errors(log_rates, initial)
 
     def _bounds(self) -> tuple[np.ndarray, np.ndarray]:
         """The lowest and the highest value that the search may give each parameter."""
@@ -85,12 +82,24 @@ class RatingErrorModel:
         high[self.initial] = 2.0  # out of reach: at the maximum these chances sum to 1
         return low, high
 
-    def _rough_errors(self, moves: np.ndarray, initial: np.ndarray) -> np.ndarray:
-        """Standard errors, guessed from how many moves, ratings or histories bear on each."""
-        of_wear = 1 / (moves @ self.placement[:-1].sum(axis=1))
-        of_errors = FIRST_ERROR / self.ratings
-        of_initial = initial / (self.histories + 1)
-        return np.sqrt(np.r_[of_wear, of_errors, of_initial.ravel()])
+    def _rough_errors(
+        self, log_rates: np.ndarray, initial: np.ndarray
+    ) -> tuple[np.ndarray, np.ndarray]:
+        """`ratings` and `scale`, from how many ratings and moves bear on each parameter."""
+        visits = []
+        for block in self.blocks:
+            visits += block.later
+        later_ratings = np.concatenate([visit.rating for visit in visits])
+        mean_gap = np.concatenate([visit.gap for visit in visits]).mean()
+        times_rated = 1 + np.bincount(later_ratings, minlength=len(self.placement))
+        ratings = np.bincount(self.chance_of, times_rated[self.true])
+        moves = 1 + np.exp(log_rates) * times_rated[:-1] * mean_gap
+        variances = np.r_[
+            1 / (moves @ self.placement[:-1].sum(axis=1)),
+            FIRST_ERROR / ratings,
+            (initial / (self.histories + 1)).ravel(),
+        ]
+        return ratings, np.sqrt(variances)
 
     def tables(self, point: np.ndarray) -> Tables:
         """Unpack the vector of parameters.
@@ -199,7 +208,14 @@ class RatingErrorModel:
         used = np.ones(len(point), bool)
         used[self.initial] = np.repeat(self.histories > 0, len(self.placement))
         used[self.initial] &= ~at_zero[self.initial]
-        information = self._information(point, gradient, used)
+
+        # The information, by differences of the gradient.
+        information = np.zeros((len(point), len(point)))
+        for k in np.flatnonzero(used):
+            nudged = point.copy()
+            nudged[k] += NUDGE * self.scale[k]
+            information[k] = (gradient - self.objective(nudged)[1] * self.scale) / NUDGE
+        information = (information + information.T) / 2
 
         free = used & ~at_zero
         curvature, axes = np.linalg.eigh(information[np.ix_(free, free)])
@@ -220,15 +236,6 @@ class RatingErrorModel:
         )
         return covariance[self.wear, self.wear], chances[self.chance_of]
 
-    def _information(self, point: np.ndarray, gradient: np.ndarray, used: np.ndarray) -> np.ndarray:
-        """Minus the Hessian in the `used` parameters, by differences of the scaled gradient."""
-        information = np.zeros((len(point), len(point)))
-        for k in np.flatnonzero(used):
-            nudged = point.copy()
-            nudged[k] += NUDGE * self.scale[k]
-            information[k] = (gradient - self.objective(nudged)[1] * self.scale) / NUDGE
-        return (information + information.T) / 2
-
 
 def _count_first_ratings(blocks: list[HistoryBlock], size: int) -> np.ndarray:
     """Origins×K: how many histories begin with each rating, of those in which it may err."""
@@ -238,19 +245,6 @@ def _count_first_ratings(blocks: list[HistoryBlock], size: int) -> np.ndarray:
     counts = np.zeros((max(origin.max() + 1, 1), size))
     np.add.at(counts, (origin[may_err], first[may_err]), 1)
     return counts
-
-
-def _later_ratings_and_moves(
-    blocks: list[HistoryBlock], log_rates: np.ndarray
-) -> tuple[np.ndarray, np.ndarray]:
-    """About how often each condition is rated after a first inspection, and left. Neither is 0."""
-    visits = []
-    for block in blocks:
-        visits += block.later
-    ratings = np.concatenate([visit.rating for visit in visits])
-    mean_gap = np.concatenate([visit.gap for visit in visits]).mean()
-    times_rated = 1 + np.bincount(ratings, minlength=len(log_rates) + 1)
-    return times_rated, 1 + np.exp(log_rates) * times_rated[:-1] * mean_gap
 
 
 def _chance_intervals(

@@ -221,7 +221,7 @@ def test_a_small_town_needs_one_shared_chance_of_error():
 def test_bad_options():
     with pytest.raises(ModelError, match="only with"):
         fit(noisy(50), first_rating="exact")
-    with pytest.raises(ModelError, match="'exact' or 'may err'"):
+    with pytest.raises(ModelError, match="one of 'may err', 'exact'"):
         fit(noisy(50), rating_errors=True, first_rating="new")
 
 
