@@ -45,7 +45,9 @@ def add_table_options(parser: argparse.ArgumentParser) -> None:
     add("--decimal", choices=[".", ","], metavar="MARK", help="'.' or ','")
 
 
-def read_files(paths: Sequence[Path], options: argparse.Namespace) -> pd.DataFrame:
+def read_files(
+    paths: Sequence[Path], options: argparse.Namespace, as_written: Sequence[str] = ()
+) -> pd.DataFrame:
     """Read the rows that --where chooses, from files joined by heading.
 
     --missing is left to the caller, who knows the column that it is for.
@@ -55,6 +57,8 @@ def read_files(paths: Sequence[Path], options: argparse.Namespace) -> pd.DataFra
     paths : list of Path
     options : Namespace
         With the options of `add_table_options`.
+    as_written : list of str
+        Columns that stay text if they hold a cell such as 95%.
 
     Returns
     -------
@@ -66,13 +70,14 @@ def read_files(paths: Sequence[Path], options: argparse.Namespace) -> pd.DataFra
         If a file is named twice or cannot be read, or no row has a value in --where.
     """
     from amlib.practice.records.steps import choose_rows, join_files
-    from amlib.practice.tables.table import read_table
+    from amlib.practice.tables.table import read_file
 
     where = values_by_column("--where", options.where)
     if len({path.resolve() for path in paths}) < len(paths):
         raise ModelError("A file is named twice, and its rows would count twice. Name it once.")
     reading = {name: vars(options)[name] for name in ("sheet", "encoding", "decimal")}
-    return choose_rows(join_files([read_table(path, **reading) for path in paths]), where)
+    tables = [read_file(path, **reading, as_written=as_written) for path in paths]
+    return choose_rows(join_files(tables), where)
 
 
 def values_by_column(option: str, texts: list[str] | None) -> dict[Any, list[str]]:
