@@ -3,6 +3,9 @@
 Two actions tie when their values differ by less than `TIE` times the scale of their state. A tie
 goes to conversion, and then to the cheapest move. Each state has its own scale, so a huge penalty
 blurs only the states that pay it.
+
+In a state of huge value, as every state is when δ is near 1, so wide a tie could lose as much as
+a repair costs. There two moves tie only if the loss is acceptable, or rounding could explain it.
 """
 
 import numpy as np
@@ -33,6 +36,7 @@ def break_ties(bellman: Bellman, value: Floats) -> Ints:
     # What every move from a condition must pay is set aside: it cannot decide between them.
     common_cost = cost.min(axis=1, keepdims=True)
     extra_cost = cost - np.where((common_cost > 0) & (common_cost < np.inf), common_cost, 0)
+    acceptable_loss = LARGEST_ERROR * bellman.typical_cost
 
     # The cheapest of the best moves
     policy = np.empty(bellman.shape, dtype=np.intp)
@@ -43,22 +47,23 @@ def break_ties(bellman: Bellman, value: Floats) -> Ints:
         best_value = move_values.max(axis=2)
         scale = np.take_along_axis(post_scale[rows], move, axis=1) + np.abs(best_value)
         tolerance[rows] = TIE * scale
-        tied = move_values >= (best_value - tolerance[rows])[:, :, None]
+        rounding = bellman.rounding * scale
+        widest_tie = np.maximum(acceptable_loss / 2, rounding)
+        tied = move_values >= (best_value - np.minimum(tolerance[rows], widest_tie))[:, :, None]
         if np.count_nonzero(tied) > move.size:
             move = np.where(tied, cost, np.inf).argmin(axis=2)
             chosen = np.arange(len(cost)) == move[:, :, None]
             rival_value = np.where(tied & ~chosen, move_values, -np.inf).max(axis=2)
             chosen_value = np.where(chosen, move_values, -np.inf).max(axis=2)
             with np.errstate(invalid="ignore"):  # a condition with no move gives ∞ − ∞
-                possible_loss[rows] = rival_value - chosen_value + bellman.rounding * scale
+                possible_loss[rows] = rival_value - chosen_value + rounding
         policy[rows] = move + 1
 
     # Convert unless running is better by more than a tie
     running = bellman.policy_operator(post_value, policy)
     policy[running - tolerance - TIE * np.abs(running) <= bellman.theta] = 0
 
-    # A tie that may lose as much as the costs themselves is no tie.
-    acceptable_loss = LARGEST_ERROR * bellman.typical_cost
+    # If rounding is as large as the costs themselves, the better move may have been missed.
     doubtful = (possible_loss > acceptable_loss) & (policy > 0)
     if doubtful.any():
         m, j = np.argwhere(doubtful)[0]

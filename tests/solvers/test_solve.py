@@ -160,6 +160,20 @@ def test_a_discount_very_near_one_gives_the_exact_policy(gap):
     assert np.allclose(found.value, value.astype(float), rtol=1e-4, atol=0)
 
 
+@pytest.mark.parametrize("gap", [1e-10, 1e-11])
+@pytest.mark.parametrize("loss", [0.02, 0.2])
+def test_a_discount_very_near_one_does_not_tie_repairs_that_differ(gap, loss):
+    """Condition 2 is cheaper to reach but earns less, so each period in it loses `loss`."""
+    model = amlib.Model(
+        benefit=[[20, 19 - loss]],
+        cost=[[6, 5], [6, 5]],
+        economy=[[1]],
+        deterioration=[[0.5, 0.5], [0.5, 0.5]],
+        discount=1 - gap,
+    )
+    assert amlib.solve(model).policy.loc[1].tolist() == [1, 1]
+
+
 def test_a_discount_too_near_one_raises():
     with pytest.raises(amlib.ConvergenceError, match="too close to 1"):
         amlib.solve(amlib.port_case().replace(discount=1 - 1e-14))
