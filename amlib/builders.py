@@ -158,7 +158,7 @@ def with_uncertain_theta(model: Model, *, values: Any, transition: Any) -> Model
     """
     require_model(model, "with_uncertain_theta")
     sites = fields.money("values", values)
-    (m, k) = model.shape
+    m, k = model.shape
     s = sites.size
     if sites.ndim != 1 or s == 0:
         raise ModelError("values must be a list of site values, such as [20, 60, 100].")

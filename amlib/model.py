@@ -224,7 +224,7 @@ class Model:
         return f"Model({name}M={m}, K={k}, discount={self.discount:g}, theta={theta_text(self)})"
 
     def _repr_html_(self) -> str:
-        (m, k) = self.shape
+        m, k = self.shape
         unit = f"; money in {self.unit}" if self.unit else ""
         return (
             f'<p class="mathjax_ignore"><b>{escape(self.name or "Model")}</b>: {m} economic states'

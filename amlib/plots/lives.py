@@ -73,7 +73,7 @@ def life(
     require_solution(solution, "plots.life")
     start = first_state(start, state)
     say = style.speaker(lang)
-    (m, j) = state_position(solution.model, start)
+    m, j = state_position(solution.model, start)
     mean = solution.life.to_numpy()[m, j]
     column = "survival" if survival else "probability"
     earlier = pd.DataFrame() if ax is None else style.numbers(ax)

@@ -51,7 +51,7 @@ def critical_theta(path: ThetaPath, ax: Axes | None = None, *, lang: str = "en")
     say = style.speaker(lang)
     model = _model_of(path, "plots.critical_theta")
     critical = path.critical.to_numpy()
-    (economies, conditions) = model.shape
+    economies, conditions = model.shape
     ax = style.axes(ax)
     cells = ax.pcolormesh(
         np.arange(economies + 1) + 0.5,

@@ -23,7 +23,7 @@ from amlib.solvers.banded import multiplier
 TIE = 1e-12  # actions closer than this, as a share of their state's scale, are equally good
 EPSILON = float(np.finfo(float).eps)
 
-_MOVES_PER_BLOCK = 2**14  # 128 kB, so that the maximum runs in cache
+_MOVES_PER_BLOCK = 2**15  # 256 kB, so that the maximum runs in cache
 
 
 class Greedy(NamedTuple):
