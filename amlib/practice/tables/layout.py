@@ -102,8 +102,11 @@ class Row:
         return first.startswith("# ") or (first.endswith(":") and not last.endswith(":"))
 
     def is_record_like(self, other: "Row") -> bool:
-        """Whether it is a record, with a number or a date in a column where `other` has one."""
-        alike = any(is_data(text) and is_data(its) for text, its in zip(self.cells, other.cells))
+        """Whether it is a record, with a number where `other` has one, or else a date."""
+        alike = any(
+            is_data(text) and is_data(its) and is_number(text) == is_number(its)
+            for text, its in zip(self.cells, other.cells)
+        )
         return alike and self.has_data and not self.is_preamble
 
 

@@ -25,7 +25,7 @@ def test_a_title_as_wide_as_the_table(read, title):
 
 @pytest.mark.parametrize("colon", ["", ":"])
 def test_a_dated_title_is_no_record_above_a_heading_that_is_a_year(read, colon):
-    table = read(f"Port{colon},Kobe\nExported{colon},2021-06-01\nid,name,2020\na,x,3\nb,y,2\n")
+    table = read(f"Port{colon},Kobe\nExported{colon},2021-06-01\nid,2020,name\na,3,x\nb,2,y\n")
     assert table.to_dict("list") == {"id": ["a", "b"], "name": ["x", "y"], "2020": [3, 2]}
 
 
