@@ -199,9 +199,9 @@ def _read(options: argparse.Namespace) -> "Reading":
         **{name: vars(options)[name] for name in LAYOUT},
     )
     columns = {name: vars(options)[name] for name in (*LABELS, *AMOUNTS)}
-    table = read_files(options.files, options)
-    keep = values_by_column("--keep", options.keep)
     carry = options.carry or ()
+    table = read_files(options.files, options, as_written=carry)
+    keep = values_by_column("--keep", options.keep)
     return inventory_from(table, models, layout, columns, options.repeats, carry, keep)
 
 

@@ -160,14 +160,19 @@ def test_two_ratings_of_one_date(run):
     assert "the same date" in said and "--time" not in said
 
 
-def test_carried_numbers_keep_their_digits_and_the_work_list_cannot_replace_itself(run):
-    Path("t.csv").write_text("id,condition,built,north\nA,I,1985,35.68123\nB,III,,35.7\n")
-    run("t.csv --carry built north")
-    cells = [sheet()["A"][name] for name in ("built", "north")]
-    assert [(cell.value, cell.number_format) for cell in cells] == [
-        (1985, "General"),
-        (35.68123, "General"),
-    ]
+def test_carried_cells_stay_as_written_and_the_work_list_cannot_replace_itself(run):
+    Path("t.csv").write_text(
+        "id,built,north,health,size\nA,1985,35.68123,95%,100%\nB,N/A,35.7,60.0%,50%\n"
+    )
+    also_used = "--condition health --bands 85%,70% --cost-scale size"
+    run(f"t.csv --carry built north Health size {also_used}")
+    rows = sheet()
+    cells = [rows["A"][name] for name in ("built", "north", "health")]
+    assert [cell.value for cell in cells] == [1985, 35.68123, "95%"]
+    assert {cell.number_format for cell in cells} == {"General"}
+    assert "<td>60.0%</td><td>50%</td>" in Path("out/plan.html").read_text("utf-8")
+    assert rows["B"]["cost"].value == 900 / 2
+
     before = Path("out/work_list.xlsx").read_bytes()
     for force in ("", "--force"):
         said = run(f"out/../out/work_list.xlsx --sheet 1 {force}", 1)
