@@ -198,14 +198,20 @@ def _amounts(table: pd.DataFrame, name: str, default: float, needed: Any = True)
     column = _optional(table, name)
     if column is None:
         return np.full(len(table), float(default))
-    numbers = to_numbers(column, name)
-    empty = np.isnan(numbers) & needed
-    if empty.any():
-        row = row_name(column, int(empty.argmax()))
-        raise ModelError(f"{name}, {row} is empty. Give a number, such as {default}.")
+    numbers = needed_numbers(column, name, needed)
     out_of_range = (numbers < 0) | (numbers > MAX_MONEY)
     refuse_cells(column, out_of_range, name, "is out of range. Give a number, 0 or more.")
     return np.nan_to_num(numbers)
+
+
+def needed_numbers(column: pd.Series, what: str, needed: Any) -> Floats:
+    """A column as floats. An empty cell is refused where it is `needed`, and is NaN elsewhere."""
+    numbers = to_numbers(column, what)
+    empty = np.isnan(numbers) & needed
+    if empty.any():
+        row = row_name(column, int(empty.argmax()))
+        raise ModelError(f"{what}, {row} is empty. Give a number.")
+    return numbers
 
 
 def _positions(column: pd.Series, names: list[str], what: str) -> Ints:

@@ -23,16 +23,14 @@ _WEIGHT_LEFT = 0.02  # δᵗ at which those runs stop
 _SEED = 271_828  # not one that a user would pick, so that later simulations are a fair test
 
 
-def certain_limits(network: Network, budget: Budget, periods: int) -> Floats:
-    """For each period, what no action within the budget can cost more than. The bound uses it."""
+def limits_to_try(network: Network, budget: Budget, periods: int) -> list[Floats]:
+    """The certain limits, and then lower ones that leave money for the other facilities.
+
+    A period's certain limit is what no action within the budget can pass. The bound uses those.
+    """
     ceilings = budget.ceilings(periods)
     dearest = max(map(_dearest_action, network.fleets))
-    return np.where(ceilings < dearest, ceilings, np.inf)
-
-
-def limits_to_try(network: Network, budget: Budget, periods: int) -> list[Floats]:
-    """The certain limits, and then lower ones that leave money for the other facilities."""
-    certain = certain_limits(network, budget, periods)
+    certain = np.where(ceilings < dearest, ceilings, np.inf)
     amounts = budget.first(periods)
     if len(network.ids) > _MAX_COMPARED or np.isinf(amounts).all():
         return [certain]

@@ -11,7 +11,7 @@ from amlib.errors import ModelError
 from amlib.fields import Flags
 from amlib.model import Model, state_words
 from amlib.practice.network.closing_rules import kept_rows
-from amlib.practice.network.inventory import OPTIONAL_COLUMNS, kind_numbers
+from amlib.practice.network.inventory import OPTIONAL_COLUMNS, kind_numbers, needed_numbers
 from amlib.practice.records.amounts import columns_among, product, refuse_marks, unknown_scales
 from amlib.practice.records.latest import latest_ratings
 from amlib.practice.records.layout_options import Layout
@@ -26,7 +26,6 @@ from amlib.practice.tables.cells import (
     label_key,
     name_key,
 )
-from amlib.practice.tables.numbers import to_numbers
 from amlib.practice.tables.source import numbered_afresh, row_name
 
 LABELS = ("economy", "kind")
@@ -148,20 +147,12 @@ def _add_optional_columns(
         kept = kept | has_no_theta[kind_numbers(inventory, models)]
     unknown = unknown_scales(table, given, missing, kept)
 
+    # An empty factor is refused here, where the user's own heading is still known.
     needed = {"cost_scale": ~unknown, "benefit_scale": ~unknown, "removal_cost": ~unknown & ~kept}
     for name, rows in needed.items():
         for column in columns_among(table, given.get(name, [])):
-            _refuse_empty(column, rows, name)
+            needed_numbers(column, f"column {column.name!r}", rows)
     return unknown
-
-
-def _refuse_empty(column: pd.Series, needed: Flags, amount: str) -> None:
-    """Refuse an empty cell in a factor of an amount, under the user's own heading."""
-    what = f"column {column.name!r}"
-    empty = np.isnan(to_numbers(column, what)) & needed
-    if empty.any():
-        row = row_name(column, int(empty.argmax()))
-        raise ModelError(f"{what}, {row} is empty, and the {amount} needs it. Give a number.")
 
 
 def _require_columns(table: pd.DataFrame, names: list[str]) -> None:

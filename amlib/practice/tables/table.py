@@ -5,6 +5,7 @@ import warnings
 from collections.abc import Sequence
 from contextlib import suppress
 from os import PathLike
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -79,11 +80,11 @@ def read_table(
     ...     amlib.read_table(path).to_dict("list")
     {'id': ['007'], 'wear': [1.5]}
     """
-    return read_file(path, sheet, encoding, decimal)
+    return read_file(as_path(path, "path"), sheet, encoding, decimal)
 
 
 def read_file(
-    path: str | PathLike[str],
+    path: Path,
     sheet: str | int | None,
     encoding: str | None,
     decimal: str | None,
@@ -92,7 +93,6 @@ def read_file(
     """As `read_table`, but a column named in `as_written` stays text if it holds 95%, say."""
     if decimal not in (None, ".", ","):
         raise ModelError(f"decimal is {decimal!r}. It must be '.' or ','.")
-    path = as_path(path, "path")
     name = path.name
     data = read_bytes(path, MAX_BYTES)
     book = Workbook(data, name) if is_workbook(data) else None

@@ -10,8 +10,9 @@ from typing import Any
 
 from amlib.errors import ModelError, warn
 from amlib.practice.tables.disk import PARTIAL_SUFFIX, write_atomically
+from amlib.running.sweep.case import csv_text
 from amlib.running.sweep.case_file import csv_rows
-from amlib.running.sweep.gather import CaseTables, gather
+from amlib.running.sweep.gather import CaseTables, gathered_rows
 from amlib.running.sweep.job import Outcome
 from amlib.running.sweep.plan import Plan, digest
 from amlib.version import __version__
@@ -134,7 +135,7 @@ class Folder:
             self._failures.setdefault(
                 name, "The notebook wrote no results file, though other cases did."
             )
-        table = gather(self.plan.axes, self._done(), finished)
+        table = csv_text(gathered_rows(self.plan.axes, self._done(), finished))
         # Excel takes a file for UTF-8 only if it has a byte-order mark.
         data = table.encode("utf-8" if table.isascii() else "utf-8-sig")
         _write_keeping_edits(self.path / TABLE, data, self._written.get("sha256"))

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
-from amlib.running.sweep.case import csv_text, parameter_cell
+from amlib.running.sweep.case import parameter_cell
 from amlib.running.sweep.case_file import NO_TABLE, STATE_COLUMNS, csv_rows
 
 
@@ -27,17 +27,10 @@ class CaseTables:
         return self.written or dict.fromkeys(self.without_table, NO_TABLE)
 
 
-def gather(
-    parameters: Iterable[str], cases: Mapping[str, dict[str, Any]], tables: Mapping[str, str]
-) -> str:
-    """The CSV text of the finished `cases`, in their order. A case with no table has one row."""
-    return csv_text(_rows(parameters, cases, tables))
-
-
-def _rows(
+def gathered_rows(
     parameters: Iterable[str], cases: Mapping[str, dict[str, Any]], tables: Mapping[str, str]
 ) -> Iterator[list[str]]:
-    """The headings, and then each case's rows."""
+    """The headings, and then the rows of the finished `cases`. A case with no table has one."""
     headers = {name: _distinct(next(csv_rows(tables[name]), [])) for name in cases}
     columns = _merged(headers.values()) if cases else ["theta", *STATE_COLUMNS]
     swept = [name for name in parameters if name not in columns]

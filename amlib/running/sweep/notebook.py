@@ -3,19 +3,12 @@
 import ast
 import json
 from contextlib import suppress
-from os import PathLike
 from pathlib import Path
 from typing import Any
 
 from amlib.errors import ModelError
 from amlib.practice.model_files.models import MAX_BYTES
 from amlib.practice.tables.text import read_bytes
-
-
-def parameters_of(notebook: str | PathLike[str]) -> list[str]:
-    """The names that a notebook's parameters cell sets."""
-    _, defaults = read_notebook(Path(notebook))
-    return list(defaults)
 
 
 def read_notebook(path: Path) -> tuple[bytes, dict[str, Any]]:

@@ -10,8 +10,9 @@ import pandas as pd
 from amlib.errors import ModelError, warn
 from amlib.practice.tables.cells import as_text
 from amlib.practice.tables.disk import as_path
+from amlib.running.sweep.case import csv_text
 from amlib.running.sweep.folder import TABLE, kept_outcomes, read_manifest
-from amlib.running.sweep.gather import CaseTables, gather
+from amlib.running.sweep.gather import CaseTables, gathered_rows
 from amlib.running.sweep.grid import cases_of
 from amlib.running.sweep.results_table import finished_table, lists_states, read_as_written
 
@@ -127,7 +128,7 @@ def load_sweep(folder: str | PathLike[str], *, partial: bool = False) -> Sweep:
         )
     missing = len(cases) - len(done)
     warn(f"{state}, and {missing:,} are missing.")
-    table = gather(manifest["parameters"], done, tables)
+    table = csv_text(gathered_rows(manifest["parameters"], done, tables))
     results = read_as_written(table.encode(), manifest | {"cases": done})
     return _as_sweep(folder, manifest, results, missing)
 

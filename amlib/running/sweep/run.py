@@ -17,7 +17,7 @@ from amlib.running.sweep.case import number
 from amlib.running.sweep.folder import claimed
 from amlib.running.sweep.grid import read_grid
 from amlib.running.sweep.job import Job, Outcome, run_job
-from amlib.running.sweep.notebook import parameters_of
+from amlib.running.sweep.notebook import read_notebook
 from amlib.running.sweep.plan import Plan, make_plan
 from amlib.running.sweep.results import Sweep, load_sweep
 from amlib.running.workers import SerialExecutor, Workers, completed
@@ -108,14 +108,15 @@ def sweep(
     if model is not None:
         given.append(("model_file", model))
     # Programs older than the time limit sweep their notebook's own `timeout` with this keyword.
-    unclaimed = timeout is not None and "timeout" not in dict(given)
-    if unclaimed and notebook and "timeout" in parameters_of(notebook):
-        warn(
-            "timeout is passed to your notebook, which has a parameter of that name. To set "
-            "a time limit, give that parameter in `grid`, and the limit as timeout=."
-        )
-        given.append(("timeout", timeout))
-        timeout = None
+    if notebook and timeout is not None and "timeout" not in dict(given):
+        _, defaults = read_notebook(Path(notebook))
+        if "timeout" in defaults:
+            warn(
+                "timeout is passed to your notebook, which has a parameter of that name. To set "
+                "a time limit, give that parameter in `grid`, and the limit as timeout=."
+            )
+            given.append(("timeout", timeout))
+            timeout = None
     plan = make_plan(given, notebook, notebooks)
     failures = run_plan(plan, out, jobs, scheduler, progress, timeout)
     if failures:
