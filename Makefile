@@ -42,6 +42,7 @@ test-browser: $(VENV)/.has-test $(VENV)/.has-browser $(VENV)/.has-site book
 bench: $(VENV)/.has-bench $(VENV)/.has-marking
 	$(BIN)/python benchmarks/solver.py
 	$(BIN)/python benchmarks/path.py
+	$(BIN)/python benchmarks/threads.py
 	$(BIN)/python benchmarks/sweep.py
 	$(BIN)/python benchmarks/hazard.py
 	$(BIN)/python benchmarks/records.py

@@ -1,6 +1,7 @@
 """An amlib model as a flat MDP for QuantEcon and mdpsolver, and every way they can solve it."""
 
 import time
+from typing import NamedTuple
 
 import mdpsolver
 import numpy as np
@@ -11,8 +12,17 @@ TOLERANCE = 1e-6
 DENSE_ENTRIES = 10_000_000  # past this a dense form is mostly zeros, and far the slower
 
 
+class StateActionForm(NamedTuple):
+    """An entry or a row for each allowed pair of a state and an action."""
+
+    rewards: np.ndarray
+    transitions: sparse.csr_matrix
+    states: np.ndarray
+    actions: np.ndarray
+
+
 def state_action_form(model):
-    """Rewards, transitions, states and actions of each allowed pair. The last state is "gone"."""
+    """The model as a flat MDP. Its last state is the one after conversion."""
     size, conditions = model.shape
     gone = size * conditions
     after_repair = sparse.kron(
@@ -23,11 +33,11 @@ def state_action_form(model):
     m, j, action = np.nonzero(np.broadcast_to(allowed, (size, *allowed.shape)))
     rewards = np.where(action, model.benefit[m] - model.cost[j, action - 1], model.theta)
     row = np.where(action, m * conditions + action - 1, gone)
-    return (
-        np.r_[rewards, 0],
-        rows[np.r_[row, gone]],
-        np.r_[m * conditions + j, gone],
-        np.r_[action, 0],
+    return StateActionForm(
+        rewards=np.r_[rewards, 0],
+        transitions=rows[np.r_[row, gone]],
+        states=np.r_[m * conditions + j, gone],
+        actions=np.r_[action, 0],
     )
 
 

@@ -1,10 +1,5 @@
-"""amlib.solve against QuantEcon and mdpsolver. Writes docs/growth.png and docs/growth.csv.
+"""amlib.solve against QuantEcon and mdpsolver. Writes docs/growth.png and docs/growth.csv."""
 
-python benchmarks/solver.py            everything
-python benchmarks/solver.py threads    only two BLAS threads against one
-"""
-
-import os
 import resource
 import subprocess
 import sys
@@ -21,8 +16,6 @@ DOCS = Path(__file__).parents[1] / "docs"
 AGAINST_PEERS = [(5, 5), (25, 10), (50, 15), (100, 20), (200, 30)]
 ALONE = [(500, 50), (1000, 100)]
 EVERY_METHOD_STATES = 750  # past this, a peer's slow methods would take minutes
-THREAD_CASES = {"solve": (1000, 100), "theta_path": (100, 20)}
-THREAD_TARGET = 1.3
 
 
 def median_time(run, budget=1.0):
@@ -114,35 +107,6 @@ def largest():
     print(f"  peak memory of the whole process, building included: {peak:.2f} GiB")
 
 
-def time_one_call(name):
-    """Run in a process of its own, because BLAS reads its number of threads when it is loaded."""
-    function = getattr(amlib, name)
-    function(amlib.port_case())
-    model = family(*THREAD_CASES[name])
-    times = []
-    while sum(times) < 1:
-        start = time.perf_counter()
-        function(model)
-        times.append(time.perf_counter() - start)
-    print(np.median(times))
-
-
-def two_threads_against_one():
-    for name, (size, conditions) in THREAD_CASES.items():
-        times = {1: [], 2: []}
-        for threads in [1, 2] * 3:
-            environment = os.environ | {"OPENBLAS_NUM_THREADS": str(threads)}
-            printed = subprocess.check_output([sys.executable, __file__, name], env=environment)
-            times[threads].append(float(printed))
-        one = np.median(times[1])
-        two = np.median(times[2])
-        print(
-            f"{name}, M = {size}, K = {conditions}: {one:.3g} s with one BLAS thread, {two:.3g} s "
-            f"with two: {two / one:.2f} times as long (target: under {THREAD_TARGET})",
-            flush=True,
-        )
-
-
 def draw(table):
     from amlib.plots import style
     from amlib.practice.report.images import rendered
@@ -171,12 +135,10 @@ def main():
     draw(pd.DataFrame(rows))
     print("M = 200, K = 30, Θ = 160: conversion is likely, so the first guess is poor", flush=True)
     against_peers(family(200, 30).replace(theta=160), shortlists)
-    two_threads_against_one()
 
 
 if __name__ == "__main__":
-    part = sys.argv[1] if len(sys.argv) > 1 else "everything"
-    if part in THREAD_CASES:
-        time_one_call(part)
+    if sys.argv[1:] == ["largest"]:
+        largest()
     else:
-        {"everything": main, "largest": largest, "threads": two_threads_against_one}[part]()
+        main()
