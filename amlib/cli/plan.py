@@ -10,7 +10,7 @@ from amlib.cli.recording import recorded_warnings
 from amlib.cli.table_options import (
     SEVERAL,
     add_table_options,
-    read_files,
+    read_files_and_texts,
     split_groups,
     split_list,
     values_by_column,
@@ -200,9 +200,9 @@ def _read(options: argparse.Namespace) -> "Reading":
     )
     columns = {name: vars(options)[name] for name in (*LABELS, *AMOUNTS)}
     carry = options.carry or ()
-    table = read_files(options.files, options, as_written=carry)
+    table, texts = read_files_and_texts(options.files, options, as_written=carry)
     keep = values_by_column("--keep", options.keep)
-    return inventory_from(table, models, layout, columns, options.repeats, carry, keep)
+    return inventory_from(table, models, layout, columns, options.repeats, carry, keep, texts)
 
 
 def _models(texts: list[str]) -> dict[str, Model]:

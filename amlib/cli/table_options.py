@@ -45,9 +45,7 @@ def add_table_options(parser: argparse.ArgumentParser) -> None:
     add("--decimal", choices=[".", ","], metavar="MARK", help="'.' or ','")
 
 
-def read_files(
-    paths: Sequence[Path], options: argparse.Namespace, as_written: Sequence[str] = ()
-) -> pd.DataFrame:
+def read_files(paths: Sequence[Path], options: argparse.Namespace) -> pd.DataFrame:
     """Read the rows that --where chooses, from files joined by heading.
 
     --missing is left to the caller, who knows the column that it is for.
@@ -57,8 +55,6 @@ def read_files(
     paths : list of Path
     options : Namespace
         With the options of `add_table_options`.
-    as_written : list of str
-        Columns that stay text if they hold a cell such as 95%.
 
     Returns
     -------
@@ -69,6 +65,14 @@ def read_files(
     ModelError
         If a file is named twice or cannot be read, or no row has a value in --where.
     """
+    table, _ = read_files_and_texts(paths, options, as_written=())
+    return table
+
+
+def read_files_and_texts(
+    paths: Sequence[Path], options: argparse.Namespace, as_written: Sequence[str]
+) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """As `read_files`, with the texts that `read_file` keeps of the same rows."""
     from amlib.practice.records.steps import choose_rows, join_files
     from amlib.practice.tables.table import read_file
 
@@ -76,8 +80,9 @@ def read_files(
     if len({path.resolve() for path in paths}) < len(paths):
         raise ModelError("A file is named twice, and its rows would count twice. Name it once.")
     reading = {name: vars(options)[name] for name in ("sheet", "encoding", "decimal")}
-    tables = [read_file(path, **reading, as_written=as_written) for path in paths]
-    return choose_rows(join_files(tables), where)
+    tables, texts = zip(*(read_file(path, **reading, as_written=as_written) for path in paths))
+    table = choose_rows(join_files(tables), where)
+    return table, pd.concat(texts, ignore_index=True).loc[table.index]
 
 
 def values_by_column(option: str, texts: list[str] | None) -> dict[Any, list[str]]:

@@ -160,6 +160,21 @@ def test_two_ratings_of_one_date(run):
     assert "the same date" in said and "--time" not in said
 
 
+@pytest.mark.parametrize(
+    "options", ["--where share=0.95", "--keep share=0.6", "--cost-scale price"]
+)
+def test_carrying_a_column_does_not_change_how_other_options_read_it(run, options):
+    Path("t.csv").write_text(
+        'id,condition,share,price\nA,3,60%,"¥1,200"\nB,3,95%,"¥2,400"\n', "utf-8"
+    )
+    run(f"t.csv {options}")
+    alone = {name: row["cost"].value for name, row in sheet().items()}
+    run(f"t.csv {options} --carry share price --force")
+    rows = sheet()
+    assert {name: row["cost"].value for name, row in rows.items()} == alone
+    assert [rows["B"][name].value for name in ("share", "price")] == ["95%", "¥2,400"]
+
+
 def test_carried_cells_stay_as_written_and_the_work_list_cannot_replace_itself(run):
     Path("t.csv").write_text(
         "id,built,north,health,size\nA,1985,35.68123,95%,100%\nB,N/A,35.7,60.0%,50%\n"

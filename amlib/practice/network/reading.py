@@ -54,12 +54,14 @@ def inventory_from(
     repeats: str | None = None,
     carry: Sequence[str] = (),
     keep: Mapping[str, Sequence[str]] | None = None,
+    texts: pd.DataFrame | None = None,
 ) -> Reading:
     """Each facility's latest rated row.
 
     `columns` gives, for an optional column of the inventory, the user's heading; for an amount,
     several headings and numbers are multiplied. Rows of one id and time are refused unless
-    `repeats` says how to settle them. The columns in `carry` are passed on as they are.
+    `repeats` says how to settle them. The columns in `carry` are passed on as they are, or
+    as they were written, where `texts` has the same cell.
     The inventory's column `kept` says whether `keep` marks the row, and `repaired` whether the
     facility has been repaired since its rating.
     """
@@ -78,6 +80,7 @@ def inventory_from(
         row = row_name(table, int(facility.argmin()))
         raise ModelError(f"{row} has no id. Give it one, or leave it out with --where.")
     rated_in = as_list(rating_heading or "condition")
+    origin = np.arange(len(table))  # each row's place in the table as it was given
     if layout.years_across:
         table, origin = years_into_rows(table, as_list(layout.condition)[0])
         facility = facility[origin]
@@ -111,12 +114,17 @@ def inventory_from(
     if latest.any_stale or latest.repaired.any():
         shown += filter(None, [layout.time, layout.repaired])
     labels = list(dict.fromkeys(find_column(table, name) for name in shown))
+    carried = table[labels].iloc[source].set_axis(ids[source.index])
+    if texts is not None:
+        for name, written in texts.iloc[origin[source]].items():
+            label = find_column(table, name)
+            carried[label] = np.where(written.isna(), carried[label], written)
     return Reading(
         inventory=inventory[~unknown],
         models={kind: model.replace(**names) for kind, model in models.items()},
         unrated=np.delete(ids, facility[rows]).tolist(),
         unscaled=inventory["id"][unknown].tolist(),
-        carried=table[labels].iloc[source].set_axis(ids[source.index]),
+        carried=carried,
     )
 
 

@@ -80,7 +80,8 @@ def read_table(
     ...     amlib.read_table(path).to_dict("list")
     {'id': ['007'], 'wear': [1.5]}
     """
-    return read_file(as_path(path, "path"), sheet, encoding, decimal)
+    table, _ = read_file(as_path(path, "path"), sheet, encoding, decimal)
+    return table
 
 
 def read_file(
@@ -89,8 +90,8 @@ def read_file(
     encoding: str | None,
     decimal: str | None,
     as_written: Sequence[str] = (),
-) -> pd.DataFrame:
-    """As `read_table`, but a column named in `as_written` stays text if it holds 95%, say."""
+) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """The table, and the texts of those columns in `as_written` that hold a cell such as 95%."""
     if decimal not in (None, ".", ","):
         raise ModelError(f"decimal is {decimal!r}. It must be '.' or ','.")
     name = path.name
@@ -120,13 +121,14 @@ def read_file(
     if book and book.counts_from_1904:
         frame.attrs["from_1904"] = json.dumps([name])
     _fill(frame, named, decimal, cells.separator)
+
+    texts = pd.DataFrame(index=frame.index)
     for wanted in as_written:
         with suppress(ModelError):  # Another of the user's files may have the column.
-            heading = str(find_column(frame, wanted))
-            column = dict(named)[heading]
+            column = dict(named)[str(find_column(frame, wanted))]
             if column.has_symbols:
-                frame[heading] = column.as_text().infer_objects()
-    return frame
+                texts[wanted] = column.as_text()
+    return frame, texts
 
 
 def _records(cells: Cells, heading_rows: range, columns: list[Column], name: str) -> np.ndarray:
