@@ -26,7 +26,9 @@ from amlib.practice.risk import estimation_error
 from amlib_course.records import simulated_inspections
 
 PORT = amlib.port_case(theta=60)
-MEAN, DEVIATION, SLOPE = 100.0, 10.0, 2.0  # of demand: today's mean, long-run spread, yearly trend
+MEAN = 100.0  # of demand today
+DEVIATION = 10.0  # its long-run spread
+SLOPE = 2.0  # its yearly trend
 RATES = [0.2, 0.3, 0.5, 0.6]
 WEAR = expm(np.diag(RATES, 1) - np.diag([*RATES, 0]))
 CUTS = norm.ppf(np.linspace(0, 1, 6))

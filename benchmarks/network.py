@@ -72,7 +72,7 @@ def bound():
     programme = programme_value(linear_programme(inventory, PORT, [budget], periods=250))
     ours = timed_plan(2, 4)[1].bound
     print(
-        f"N = 2, b = 4: bound {ours:.3f}, {ours / programme - 1:.3%} over the programme "
+        f"N = 2, b = 4: bound {ours:.3f}, {ours / programme - 1:z.3%} over the programme "
         f"of 250 periods, {programme:.3f}"
     )
 

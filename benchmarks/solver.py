@@ -16,6 +16,7 @@ DOCS = Path(__file__).parents[1] / "docs"
 AGAINST_PEERS = [(5, 5), (25, 10), (50, 15), (100, 20), (200, 30)]
 ALONE = [(500, 50), (1000, 100)]
 EVERY_METHOD_STATES = 750  # past this, a peer's slow methods would take minutes
+LEAST_TURNS = 9
 
 
 def median_time(run, budget=1.0):
@@ -27,12 +28,12 @@ def median_time(run, budget=1.0):
     return float(np.median(times))
 
 
-def medians_in_turn(runs, budget=3.0):
+def medians_in_turn(runs, budget=15.0):
     """The median time of each of `runs`, taken in turns so that a slow spell affects all alike."""
     times = {name: [] for name in runs}
     start = time.perf_counter()
     turns = 0
-    while turns < 3 or time.perf_counter() - start < budget:
+    while turns < LEAST_TURNS or time.perf_counter() - start < budget:
         for name, run in runs.items():
             end = time.perf_counter() + 0.05
             while time.perf_counter() < end:
