@@ -51,10 +51,10 @@ def inventory_from(
     models: Mapping[str, Model],
     layout: Layout,
     columns: Mapping[str, Sequence[str]],
-    repeats: str | None = None,
-    carry: Sequence[str] = (),
-    keep: Mapping[str, Sequence[str]] | None = None,
-    texts: pd.DataFrame | None = None,
+    repeats: str | None,
+    carry: Sequence[str],
+    keep: Mapping[str, Sequence[str]] | None,
+    texts: pd.DataFrame,
 ) -> Reading:
     """Each facility's latest rated row.
 
@@ -115,10 +115,9 @@ def inventory_from(
         shown += filter(None, [layout.time, layout.repaired])
     labels = list(dict.fromkeys(find_column(table, name) for name in shown))
     carried = table[labels].iloc[source].set_axis(ids[source.index])
-    if texts is not None:
-        for name, written in texts.iloc[origin[source]].items():
-            label = find_column(table, name)
-            carried[label] = np.where(written.isna(), carried[label], written)
+    for name, written in texts.iloc[origin[source]].items():
+        label = find_column(table, name)
+        carried[label] = np.where(written.isna(), carried[label], written)
     return Reading(
         inventory=inventory[~unknown],
         models={kind: model.replace(**names) for kind, model in models.items()},
